@@ -1,0 +1,3 @@
+"""Instrument drivers: codecs, links, the polling loop and simulators."""
+
+__all__: list[str] = []

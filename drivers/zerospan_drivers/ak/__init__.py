@@ -1,0 +1,1 @@
+"""The AK protocol of exhaust-gas analyzers, over serial and TCP."""

@@ -1,0 +1,182 @@
+"""Line discipline: which reply belongs to which request, when replies do not say.
+
+A sender that missed a reply is out of step. Its next answer proves nothing, for it may be the missing one, so that
+answer is thrown away and the line must then fall silent. An instrument answers in order, so this flushes a late
+reply of any age. A gateway may not, so for a while every poll also listens for one reply too many.
+"""
+
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from time import monotonic
+from typing import Generic, NamedTuple, TypeVar
+
+from .errors import BadFrame, DriverError, Echoed, NoAnswer
+from .links import BUFFER_LIMIT, make_link
+from .settings import InstrumentSettings
+
+__all__ = ["Exchange", "Line", "Request"]
+
+T = TypeVar("T")
+
+_WATCH_TIME = 60.0
+_MIN_LISTEN = 0.02
+_SILENCES_BEFORE_REOPENING = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Request(Generic[T]):
+    frame: bytes
+    # Given all bytes so far: the reply and the bytes after it, or None to wait for more. Raises BadFrame.
+    parse: Callable[[bytes], tuple[T, bytes] | None]
+    answered_by_copy: bool = False
+
+
+class Exchange(NamedTuple):
+    """How one instrument is spoken to."""
+
+    place: str  # for messages
+    sender: int | None  # the address that its replies carry, if they carry one
+    timeout: float
+    filler: bytes = b""  # bytes that mean nothing between frames
+
+
+@dataclass(slots=True)
+class _Step:
+    misses: int = 0
+    watched_until: float = 0.0
+    turnaround: float = 0.0
+
+
+class Line:
+    """One port, used by one task."""
+
+    def __init__(self, settings: InstrumentSettings) -> None:
+        self._link = make_link(settings)
+        self._echo = settings.echo
+        self._steps: dict[int | None, _Step] = {}
+        self._quiet_until = 0.0
+        self._silences = 0
+        self.last_active = monotonic()
+
+    def close(self) -> None:
+        self._link.close()
+
+    @asynccontextmanager
+    async def turn(self, exchange: Exchange) -> AsyncIterator[None]:
+        """Wrap the requests of one poll. What they gave can be trusted only if this ends without an error."""
+        if self._silences >= _SILENCES_BEFORE_REOPENING and self._link.may_be_dead():
+            self._silences = 0
+            self._link.close()
+        await self._link.open()
+        step = self._steps.setdefault(exchange.sender, _Step())
+        if self._link.take().strip(exchange.filler):
+            step.watched_until = monotonic() + _WATCH_TIME
+            await self._await_silence(exchange, min(exchange.timeout, _MIN_LISTEN))
+        yield
+        listen = self._link.frame_gap
+        if monotonic() < step.watched_until:
+            listen = min(exchange.timeout, max(_MIN_LISTEN, 3 * step.turnaround))
+        if listen:
+            try:
+                await self._expect_nothing(exchange, listen)
+            except BadFrame:
+                self.lose_step(exchange)
+                raise
+
+    async def ask(self, exchange: Exchange, request: Callable[[], Request[T]]) -> T:
+        """Send a request and return its reply. It may be sent twice, so it must be safe to repeat."""
+        step = self._steps[exchange.sender]
+        try:
+            while self._quiet_until and await self._link.receive(self._quiet_until):
+                if monotonic() >= self._quiet_until:
+                    break
+            self._quiet_until = 0.0
+            if step.misses:
+                self._link.take()
+                await self._transact(exchange, step, request())
+                await self._await_silence(exchange, exchange.timeout)
+                step.misses = 0
+            await self._expect_nothing(exchange, self._link.frame_gap)
+            reply, rest = await self._transact(exchange, step, request())
+            if rest.strip(exchange.filler):
+                raise _surplus(exchange)
+        except BaseException:
+            self.lose_step(exchange)
+            raise
+        return reply
+
+    def lose_step(self, exchange: Exchange) -> None:
+        """Note that a reply may still be on its way."""
+        step, now = self._steps[exchange.sender], monotonic()
+        # An address that stays silent must not hold up the others each time: its replies would give it away.
+        if not step.misses or exchange.sender is None:
+            self._quiet_until = now + exchange.timeout
+        step.misses += 1
+        step.watched_until = now + _WATCH_TIME
+
+    async def _transact(self, exchange: Exchange, step: _Step, request: Request[T]) -> tuple[T, bytes]:
+        self._link.send(request.frame)
+        sent = self.last_active = monotonic()
+        deadline = sent + exchange.timeout
+        data = b""
+        while chunk := await self._link.receive(deadline):
+            data += chunk
+            try:
+                if len(data) > BUFFER_LIMIT:
+                    raise BadFrame("the reply never ends")
+                parsed = self._parse(request, data)
+            except Echoed:
+                raise Echoed(f"{exchange.place} sends each request back: set echo = true for this adapter") from None
+            except BadFrame as error:
+                raise BadFrame(f"{exchange.place}: {error}; {self._mend(request, data)}") from None
+            if parsed is not None:
+                self._silences = 0
+                step.turnaround = max(monotonic() - sent, 0.9 * step.turnaround)
+                return parsed
+        self._silences += 1
+        raise self._timed_out(exchange, request, data)
+
+    def _parse(self, request: Request[T], data: bytes) -> tuple[T, bytes] | None:
+        if data.startswith(request.frame):
+            if self._echo:
+                return request.parse(data[len(request.frame) :])
+            if not request.answered_by_copy:
+                raise Echoed
+        elif request.frame.startswith(data):
+            return None  # may yet turn out to be an echo
+        elif self._echo:
+            raise BadFrame("the request did not come back first")
+        return request.parse(data)
+
+    def _mend(self, request: Request[T], data: bytes) -> str:
+        if self._echo and not data.startswith(request.frame):
+            return "remove echo = true unless the adapter echoes"
+        return "check the cable and the line settings"
+
+    def _timed_out(self, exchange: Exchange, request: Request[T], data: bytes) -> DriverError:
+        if data.removeprefix(request.frame).strip(exchange.filler):
+            return BadFrame(f"{exchange.place}: the reply broke off; check the cable, the line settings and `timeout`")
+        return NoAnswer(
+            f"{exchange.place} gave no answer within {exchange.timeout:g} s: "
+            "check its power, the cable, the address and the line settings"
+        )
+
+    async def _expect_nothing(self, exchange: Exchange, duration: float) -> None:
+        deadline = monotonic() + duration
+        while data := await self._link.receive(deadline):
+            if data.strip(exchange.filler):
+                raise _surplus(exchange)
+
+    async def _await_silence(self, exchange: Exchange, duration: float) -> None:
+        give_up = monotonic() + 4 * exchange.timeout
+        while await self._link.receive(monotonic() + duration):
+            if monotonic() > give_up:
+                raise BadFrame(f"{exchange.place} never falls silent: check that nothing else talks on this line")
+
+
+def _surplus(exchange: Exchange) -> BadFrame:
+    return BadFrame(
+        f"{exchange.place} sent more than was asked for, so the poll was dropped: "
+        "raise `timeout` if it is slow, and check that nothing else talks on this line"
+    )

@@ -1,0 +1,180 @@
+"""One task a port: it polls the port's instruments in turn, and switches their valves between polls."""
+
+import asyncio
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from time import monotonic
+from typing import NamedTuple
+
+from .driver import Driver
+from .errors import BadFrame, DriverError, NoAnswer, PortUnavailable
+from .health import Health, LinkStats, Listener, describe
+from .line import Line
+from .links import CONNECT_TIMEOUT
+from .reading import Gas, Quality, worst
+from .registry import build_driver, by_port, check_sharing
+from .settings import InstrumentSettings
+
+__all__ = ["LinkStats", "Listener", "Poller", "make_pollers"]
+
+_PORT_RETRY = 0.5
+_MAX_BACKOFF = 3.0
+_SAMPLE_RETRY = 2.0
+_MAX_SLEEP = 1.0
+
+
+@dataclass
+class _Instrument:
+    settings: InstrumentSettings
+    driver: Driver
+    health: Health
+    due: float = 0.0
+    on_test_gas: bool = False  # from the first attempt to feed it until sample gas is confirmed
+    owes_sample: bool = False
+    sample_due: float = 0.0
+    valve_fault: str | None = None
+
+
+class _Switch(NamedTuple):
+    instrument: _Instrument
+    gas: Gas
+    outcome: asyncio.Future[DriverError | None]
+
+
+class Poller:
+    def __init__(self, instruments: Sequence[InstrumentSettings], listener: Listener) -> None:
+        self.instruments = tuple(each.id for each in instruments)
+        self._line = Line(instruments[0])
+        self._served = {
+            each.id: _Instrument(each, build_driver(each, self._line), Health(each.id, listener))
+            for each in instruments
+        }
+        self._switches: deque[_Switch] = deque()
+        self._wake = asyncio.Event()
+        self._came_round = monotonic()
+        self._patience = 2 * CONNECT_TIMEOUT + 20 * max(each.timeout for each in instruments)
+
+    async def run(self) -> None:
+        """Serve the port until cancelled."""
+        for each in self._served.values():
+            each.due = monotonic()
+        try:
+            while True:
+                self._came_round = monotonic()
+                await self._serve_valves()
+                instrument = min(self._served.values(), key=lambda each: each.due)
+                if instrument.due <= monotonic():
+                    await self._poll(instrument)
+                    await asyncio.sleep(0)
+                elif not self._switches:
+                    await self._sleep(instrument.due)
+        finally:
+            self._line.close()
+
+    async def switch_gas(self, instrument: str, gas: Gas) -> None:
+        """Set the valves and confirm them. If this fails or is cancelled, the poller returns them to sample gas."""
+        served = self._served[instrument]
+        if not served.settings.has_valves:
+            raise DriverError(f"{instrument} has no valves: connect the gas by hand, or set `valves` for it")
+        outcome: asyncio.Future[DriverError | None] = asyncio.get_running_loop().create_future()
+        self._switches.append(_Switch(served, Gas(gas), outcome))
+        self._wake.set()
+        try:
+            try:
+                async with asyncio.timeout(self._patience):
+                    error = await outcome
+            except TimeoutError:
+                error = NoAnswer(f"{instrument} did not switch to {gas} gas in time: check its valves by hand")
+            if error:
+                raise error
+        except BaseException:
+            served.owes_sample, served.sample_due = True, 0.0
+            self._wake.set()
+            raise
+
+    def owes_sample(self, instrument: str) -> bool:
+        return self._served[instrument].owes_sample
+
+    def stats(self, instrument: str) -> LinkStats:
+        return replace(self._served[instrument].health.stats)
+
+    def stalled(self) -> bool:
+        """Whether the loop has stopped coming round. A silent instrument or an absent port is no stall."""
+        return monotonic() - max(self._came_round, self._line.last_active) > self._patience
+
+    async def _sleep(self, until: float) -> None:
+        timer = asyncio.get_running_loop().call_later(min(until - monotonic(), _MAX_SLEEP), self._wake.set)
+        try:
+            await self._wake.wait()
+        finally:
+            timer.cancel()
+            self._wake.clear()
+
+    async def _poll(self, instrument: _Instrument) -> None:
+        started, health = monotonic(), instrument.health
+        try:
+            readings, fault = await instrument.driver.poll()
+        except Exception as error:
+            health.failed(error)
+            self._schedule(instrument, error)
+            return
+        if instrument.on_test_gas:
+            readings = [each._replace(quality=worst(each.quality, Quality.CHECK)) for each in readings]
+        if health.failures:
+            instrument.sample_due = 0.0
+        health.answered(readings, monotonic() - started)
+        health.set_fault("; ".join(filter(None, (instrument.valve_fault, fault))) or None)
+        self._schedule(instrument, None)
+
+    def _schedule(self, instrument: _Instrument, error: Exception | None) -> None:
+        settings, failures, now = instrument.settings, instrument.health.failures, monotonic()
+        if isinstance(error, PortUnavailable):
+            instrument.due = now + _PORT_RETRY
+        elif failures > 1 and len(self._served) > 1:
+            backoff = max(settings.interval, settings.timeout) * 2 ** min(failures - 1, 10)
+            instrument.due = now + min(backoff, _MAX_BACKOFF)
+        elif error and settings.interval > _MAX_BACKOFF:
+            instrument.due = now + _MAX_BACKOFF
+        else:
+            # Keep to the grid, and skip the slots that have passed.
+            instrument.due += settings.interval * (math.floor((now - instrument.due) / settings.interval) + 1)
+
+    async def _serve_valves(self) -> None:
+        while self._switches:
+            instrument, gas, outcome = self._switches.popleft()
+            if outcome.done():
+                continue
+            error: DriverError | None = DriverError(f"polling stopped while {instrument.settings.id} was switching")
+            try:
+                error = await self._switch(instrument, gas)
+                if isinstance(error, NoAnswer | BadFrame) and not outcome.done():
+                    error = await self._switch(instrument, gas)
+            finally:
+                instrument.owes_sample = error is not None or (outcome.done() and gas is not Gas.SAMPLE)
+                if not outcome.done():
+                    outcome.set_result(error)
+        for instrument in self._served.values():
+            if instrument.owes_sample and instrument.sample_due <= monotonic():
+                error = await self._switch(instrument, Gas.SAMPLE)
+                instrument.owes_sample = error is not None
+                instrument.valve_fault = f"the valves are not confirmed on sample gas: {error}" if error else None
+                # While it is silent the polls do the knocking, and the first answer brings this forward.
+                instrument.sample_due = monotonic() + _SAMPLE_RETRY * (5 if instrument.health.failures else 1)
+
+    async def _switch(self, instrument: _Instrument, gas: Gas) -> DriverError | None:
+        instrument.on_test_gas |= gas is not Gas.SAMPLE
+        try:
+            await instrument.driver.switch_gas(gas)
+        except Exception as error:
+            return error if isinstance(error, DriverError) else DriverError(describe(error))
+        instrument.on_test_gas = gas is not Gas.SAMPLE
+        instrument.valve_fault = None
+        return None
+
+
+def make_pollers(instruments: Sequence[InstrumentSettings], listener: Listener) -> list[Poller]:
+    """One poller for each port."""
+    check_sharing(instruments)
+    return [Poller(group, listener) for group in by_port(instruments)]
