@@ -20,7 +20,7 @@ _MODES = {
     **dict.fromkeys(("STBY", "SPAU"), Quality.INVALID),
 }
 _MODE_TRIES = 3
-_MODE_RETRY = 60.0
+_MAX_MODE_PAUSE = 60.0
 
 
 class AkDriver:
@@ -34,6 +34,7 @@ class AkDriver:
         self._mode = Quality.OK
         self._mode_tries_left = 0
         self._mode_due = 0.0
+        self._mode_pause = 0.0
 
     async def poll(self) -> Poll:
         async with self._line.turn(self._exchange):
@@ -48,7 +49,8 @@ class AkDriver:
                         raise
                     # The values have aged by a timeout, and the whole analyzer may have gone.
                     reply = await self._ask(Command.CONCENTRATIONS)
-                    self._mode_due = monotonic() + _MODE_RETRY
+                    self._mode_due = monotonic() + self._mode_pause
+                    self._mode_pause = min(_MAX_MODE_PAUSE, 4 * self._mode_pause + 1)
         values = self._values(reply)
         quality = worst(self._mode, Quality.WARNING if reply.status else Quality.OK)
         channels = self._settings.channels
@@ -96,7 +98,7 @@ class AkDriver:
                 raise
             return False
         self._mode = worst(*(_MODES.get(token, Quality.OK) for token in reply.tokens))
-        self._mode_tries_left = _MODE_TRIES
+        self._mode_tries_left, self._mode_pause = _MODE_TRIES, 0.0
         return True
 
     def _mode_missed(self) -> None:
