@@ -2,12 +2,14 @@
 
 A sender that missed a reply is out of step. Its next answer proves nothing, for it may be the missing one, so that
 answer is thrown away and the line must then fall silent. An instrument answers in order, so this flushes a late
-reply of any age. A gateway may not, so for a while every poll also listens for one reply too many.
+reply of any age, unless the next is late too. So while n replies may be on their way, a request whose reply looks
+like another's is asked n + 1 times: the last answer must then be its own. A gateway may reorder replies, so for a
+while every poll also listens for one reply too many.
 """
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from time import monotonic
 from typing import Generic, NamedTuple, TypeVar
 
@@ -21,6 +23,8 @@ T = TypeVar("T")
 
 _WATCH_TIME = 60.0
 _MIN_LISTEN = 0.02
+_OWED_FOR_TIMEOUTS = 30
+_MAX_OWED = 8
 _SILENCES_BEFORE_REOPENING = 3
 
 
@@ -29,6 +33,8 @@ class Request(Generic[T]):
     frame: bytes
     # Given all bytes so far: the reply and the bytes after it, or None to wait for more. Raises BadFrame.
     parse: Callable[[bytes], tuple[T, bytes] | None]
+    # What the reply shows of its request. None if that is enough to tell it from every other.
+    shape: bytes | None = None
     answered_by_copy: bool = False
 
 
@@ -46,6 +52,20 @@ class _Step:
     misses: int = 0
     watched_until: float = 0.0
     turnaround: float = 0.0
+    owed: int = 0
+    owed_until: float = 0.0
+    asked: dict[bytes, set[bytes]] = field(default_factory=dict)
+
+    def note(self, request: Request[T]) -> Request[T]:
+        if request.shape is not None:
+            self.asked.setdefault(request.shape, set()).add(request.frame)
+        return request
+
+    def impostors(self, request: Request[T]) -> int:
+        """How many replies to other requests could still arrive and pass for this one's."""
+        if request.shape is None or len(self.asked[request.shape]) == 1:
+            return 0
+        return self.owed if monotonic() < self.owed_until else 0
 
 
 class Line:
@@ -85,7 +105,7 @@ class Line:
                 raise
 
     async def ask(self, exchange: Exchange, request: Callable[[], Request[T]]) -> T:
-        """Send a request and return its reply. It may be sent twice, so it must be safe to repeat."""
+        """Send a request and return its reply. It may be sent several times, so it must be safe to repeat."""
         step = self._steps[exchange.sender]
         try:
             while self._quiet_until and await self._link.receive(self._quiet_until):
@@ -94,13 +114,15 @@ class Line:
             self._quiet_until = 0.0
             if step.misses:
                 self._link.take()
-                await self._transact(exchange, step, request())
+                await self._transact(exchange, step, step.note(request()))
                 await self._await_silence(exchange, exchange.timeout)
                 step.misses = 0
-            await self._expect_nothing(exchange, self._link.frame_gap)
-            reply, rest = await self._transact(exchange, step, request())
-            if rest.strip(exchange.filler):
-                raise _surplus(exchange)
+            asking = step.note(request())
+            for _ in range(1 + step.impostors(asking)):
+                await self._expect_nothing(exchange, self._link.frame_gap)
+                reply, rest = await self._transact(exchange, step, asking)
+                if rest.strip(exchange.filler):
+                    raise _surplus(exchange)
         except BaseException:
             self.lose_step(exchange)
             raise
@@ -113,6 +135,9 @@ class Line:
         if not step.misses or exchange.sender is None:
             self._quiet_until = now + exchange.timeout
         step.misses += 1
+        # A lag is handed on from each request to the next, so old misses count for as long as new ones follow.
+        step.owed = min(step.owed + 1, _MAX_OWED) if now < step.owed_until else 1
+        step.owed_until = now + _OWED_FOR_TIMEOUTS * exchange.timeout
         step.watched_until = now + _WATCH_TIME
 
     async def _transact(self, exchange: Exchange, step: _Step, request: Request[T]) -> tuple[T, bytes]:

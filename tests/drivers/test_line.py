@@ -49,6 +49,22 @@ async def test_a_late_modbus_reply_lands_in_no_channel(scheme):
     assert [log.values() for log in logs] == [RIGHT] * len(logs)
 
 
+async def test_a_device_that_stays_some_replies_behind_fills_no_wrong_channel():
+    async def run(behind):
+        wire, held = two_registers(), []
+
+        async def deliver(request, reply):
+            held.append(reply)
+            while len(held) > (behind if 2 < len(wire.requests) < 20 else 0):
+                wire.write(held.pop(0))
+
+        wire.deliver = deliver
+        async with wire.on("serial") as port:
+            return await outlast(wire, 20, modbus(port, *CHANNELS, timeout=TIMEOUT))
+
+    assert [log.values() for log in await asyncio.gather(*map(run, (1, 2, 3)))] == [RIGHT] * 3
+
+
 @pytest.mark.parametrize("scheme", ["serial", "rtu+tcp"])
 async def test_a_reply_that_a_gateway_holds_back_and_sends_out_of_order_lands_in_no_channel(scheme):
     async def run(released_at):

@@ -44,7 +44,7 @@ class Reply(NamedTuple):
 
 def request(command: Command, channel: int) -> Request[Reply]:
     code = Command(command).value
-    return Request(STX + f" {code} K{channel:d}".encode("ascii") + ETX, partial(parse_reply, code))
+    return Request(STX + f" {code} K{channel:d}".encode("ascii") + ETX, partial(parse_reply, code), code.encode())
 
 
 def parse_reply(code: str, data: bytes) -> tuple[Reply, bytes] | None:

@@ -85,7 +85,7 @@ class Codec:
         size = (count + 7) // 8 if table in ("coil", "discrete") else 2 * count
         head = bytes((message.function_code, size))
         frame = self._build(message)
-        return Request(frame, partial(self._parse, self._transaction, head, size))
+        return Request(frame, partial(self._parse, self._transaction, head, size), head if self._framing.rtu else None)
 
     def write_coil(self, coil: int, on: bool) -> Request[Reply]:
         message = WriteSingleCoilRequest(address=coil, bits=[on])
