@@ -1,0 +1,141 @@
+"""The uncertainty budget that every method returns."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .student import coverage_factor, two_sided_probability
+
+COVERAGE_FACTOR = 2.0
+MINOR_BELOW = 0.1  # of the largest row
+
+# With 18 effective degrees of freedom, k = 2 covers 93.9 %.
+_FEW_DEGREES = 18.5
+
+
+@dataclass(frozen=True)
+class Row:
+    """One independent contribution, as a standard uncertainty in the result's unit."""
+
+    name: str
+    group: str
+    u: float
+    source: str = ""
+    """Where the figure comes from, in enough words to redo it by hand."""
+    dof: float = math.inf
+
+
+def conformity_class(value: float, expanded: float, limit: float) -> str:
+    """A: complies. B: under the limit, but within U of it. C: over it, but within U. D: exceeds."""
+    if value + expanded <= limit:
+        return "A"
+    if value <= limit:
+        return "B"
+    return "C" if value - expanded <= limit else "D"
+
+
+def effective_dof(rows: Sequence[Row]) -> float:
+    """Welch and Satterthwaite's formula."""
+    u = math.hypot(*(row.u for row in rows))
+    weight = sum((row.u / u) ** 4 / row.dof for row in rows) if u else 0.0
+    return 1 / weight if weight else math.inf
+
+
+@dataclass(frozen=True)
+class Budget:
+    name: str
+    value: float
+    unit: str
+    rows: tuple[Row, ...]
+    parts: tuple["Budget", ...] = ()
+    """Intermediate budgets, such as the oxygen channel's."""
+    notes: tuple[str, ...] = ()
+    """What the method warns of. `warnings` adds what follows from the rows themselves."""
+    limit: float | None = None
+    approach: str | None = None
+
+    @property
+    def u(self) -> float:
+        return math.hypot(*(row.u for row in self.rows))
+
+    @property
+    def k(self) -> float:
+        return COVERAGE_FACTOR
+
+    @property
+    def U(self) -> float:
+        return self.k * self.u
+
+    @property
+    def U_percent(self) -> float | None:
+        percent = 100 * self.U / abs(self.value) if self.value else math.inf
+        return percent if math.isfinite(percent) else None
+
+    @property
+    def dof(self) -> float:
+        return effective_dof(self.rows)
+
+    @property
+    def conformity(self) -> str | None:
+        return None if self.limit is None else conformity_class(self.value, self.U, self.limit)
+
+    @property
+    def groups(self) -> dict[str, float]:
+        names = dict.fromkeys(row.group for row in self.rows)
+        return {name: math.hypot(*(row.u for row in self.rows if row.group == name)) for name in names}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if (dof := self.dof) >= _FEW_DEGREES:
+            return self.notes
+        covered = 100 * two_sided_probability(self.k, dof)
+        return (
+            *self.notes,
+            f"With {dof:.1f} effective degrees of freedom, k = 2 covers {covered:.1f} %; "
+            f"95 % needs k = {coverage_factor(0.95, dof):.2f}.",
+        )
+
+    def row(self, name: str) -> Row:
+        return {row.name: row for row in self.rows}[name]
+
+    def scaled(self, factor: float, unit: str) -> "Budget":
+        """The same budget after a multiplication that adds no uncertainty."""
+        rows = tuple(replace(row, u=row.u * abs(factor)) for row in self.rows)
+        return replace(self, value=self.value * factor, unit=unit, rows=rows, limit=None)
+
+    def to_json(self) -> dict[str, Any]:
+        u = self.u
+        largest = max((row.u for row in self.rows), default=0.0)
+        return {
+            "name": self.name,
+            "value": self.value,
+            "unit": self.unit,
+            "u": u,
+            "k": self.k,
+            "U": self.U,
+            "U_percent": self.U_percent,
+            "dof": _finite(self.dof),
+            "approach": self.approach,
+            "rows": [
+                {
+                    "name": row.name,
+                    "group": row.group,
+                    "u": row.u,
+                    "share": (row.u / u) ** 2 if u else None,
+                    "minor": row.u < MINOR_BELOW * largest,
+                    "dof": _finite(row.dof),
+                    "source": row.source,
+                }
+                for row in self.rows
+            ],
+            "groups": [{"name": name, "u": group_u} for name, group_u in self.groups.items()],
+            "parts": [part.to_json() for part in self.parts],
+            "emission_limit": self.limit,
+            "conformity": self.conformity,
+            "warnings": list(self.warnings),
+        }
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None

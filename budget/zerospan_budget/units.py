@@ -1,0 +1,126 @@
+"""Quantities as the field writes them: "14 mg", "9 vol%", "1,25 m³"."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from .errors import InputError, suggest
+
+KELVIN_AT_0C = 273.15
+
+VOLUME_FRACTION = "volume fraction"
+MASS_CONCENTRATION = "mass concentration"
+
+
+@dataclass(frozen=True)
+class Unit:
+    symbol: str
+    kind: str
+    factor: float
+    """One of this unit in its kind's base unit."""
+    origin: float = 0.0
+    """Where this unit's zero lies in the base unit: only temperatures have one."""
+
+
+_FACTORS: dict[str, dict[str, float]] = {
+    VOLUME_FRACTION: {"ppm": 1, "ppb": 1e-3, "vol%": 1e4},
+    MASS_CONCENTRATION: {"mg/m³": 1, "µg/m³": 1e-3, "ng/m³": 1e-6, "g/m³": 1e3},
+    "time": {"s": 1, "min": 60, "h": 3600},
+}
+_SPELLINGS = {
+    "ppmv": "ppm",
+    "ppbv": "ppb",
+    "µmol/mol": "ppm",
+    "nmol/mol": "ppb",
+    "%vol": "vol%",
+    "vol-%": "vol%",
+    "vol.%": "vol%",
+    "vol.-%": "vol%",
+    "%v/v": "vol%",
+    "mg/Nm3": "mg/m³",
+    "mg/m3(n)": "mg/m³",
+    "µg/Nm3": "µg/m³",
+    "ng/Nm3": "ng/m³",
+    "g/Nm3": "g/m³",
+    "sec": "s",
+}
+
+
+def _key(symbol: str) -> str:
+    plain = unicodedata.normalize("NFKC", symbol.replace("º", "°"))
+    return re.sub(r"[\s^]", "", plain).casefold().replace("μ", "u")
+
+
+_UNITS = {_key(symbol): Unit(symbol, kind, factor) for kind, of in _FACTORS.items() for symbol, factor in of.items()}
+_UNITS |= {_key(spelling): _UNITS[_key(symbol)] for spelling, symbol in _SPELLINGS.items()}
+
+
+def unit_named(symbol: str) -> Unit:
+    if unit := _UNITS.get(_key(symbol)):
+        return unit
+    if symbol.strip() == "%":
+        raise InputError("a bare % is always relative. Write a concentration as vol%")
+    raise InputError(f"{symbol!r} is not a known unit. {suggest(symbol, (unit.symbol for unit in _UNITS.values()))}")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: float
+    unit: Unit
+
+    def __str__(self) -> str:
+        return f"{self.value:.12g} {self.unit.symbol}"
+
+    def to(self, symbol: str) -> float:
+        target = self._like(symbol)
+        if target == self.unit:
+            return self.value
+        return (self.value * self.unit.factor + self.unit.origin - target.origin) / target.factor
+
+    def difference_in(self, symbol: str) -> float:
+        """The quantity read as a difference, such as an uncertainty: 3 °C is then 3 K."""
+        return self.value * self.unit.factor / self._like(symbol).factor
+
+    def _like(self, symbol: str) -> Unit:
+        target = unit_named(symbol)
+        if target.kind != self.unit.kind:
+            raise InputError(f"'{self}' is a {self.unit.kind}. Give a {target.kind}, such as in {target.symbol}")
+        return target
+
+
+_NUMBER = re.compile(r"\s*([-+−]?(?:\d{1,3}(?:\s\d{3}(?!\d))+|\d*)(?:[.,]\d*)?(?:[eE][-+−]?\d+)?)\s*(.*?)\s*", re.S)
+_LARGEST = 1e30  # Far beyond any measurement, and its square still fits a float.
+
+
+def split_number(text: str) -> tuple[float, str]:
+    """The number that starts `text`, and the rest."""
+    match = _NUMBER.fullmatch(text)
+    digits, rest = match.groups() if match else ("", "")
+    if rest[:1].isdigit() or rest.startswith((",", ".")):
+        raise InputError(f"{text!r} is not one number. Write it without thousands separators")
+    if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", digits):
+        whole, part = digits.split(",")
+        raise InputError(f"{digits!r} could be {whole}{part} or {whole}.{part}. Write one of those")
+    try:
+        value = float(re.sub(r"\s", "", digits).replace(",", ".").replace("−", "-"))
+    except ValueError:
+        raise InputError(f"{text!r} does not start with a number") from None
+    if not math.isfinite(value) or abs(value) > _LARGEST:
+        raise InputError(f"{text!r} is too large to be a measurement")
+    return value, rest
+
+
+def parse_quantity(text: str, default_unit: str | None = None) -> Quantity:
+    value, symbol = split_number(text)
+    if not (symbol := symbol or default_unit or ""):
+        raise InputError(f'{text!r} has no unit. Write number and unit in quotes, such as "220 ppm"')
+    return Quantity(value, unit_named(symbol))
+
+
+def parse_share(text: str) -> float:
+    """A percentage as a fraction: "2 %" is 0.02."""
+    value, rest = split_number(text)
+    if rest != "%":
+        raise InputError(f'{text!r} is not a percentage. Write it like "2 %"')
+    return value / 100
