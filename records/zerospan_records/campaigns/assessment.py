@@ -1,0 +1,204 @@
+"""One value of one channel with its budgets: as measured, at reference conditions, and against the limit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from zerospan_budget.analyzer import Analyzer, analyzer_budget, choose_approach
+from zerospan_budget.budget import Budget
+from zerospan_budget.drift import DriftStatistics
+from zerospan_budget.errors import InputError, Undefined
+from zerospan_budget.gases import concentration_in
+from zerospan_budget.reference import as_dry, as_mass_concentration, at_reference_oxygen
+from zerospan_budget.units import Quantity, parse_quantity, unit_named
+from zerospan_budget.verdict import Response
+
+from ..entries import Details
+from ..files.analyzer_sheet import AnalyzerSheet
+from ..setup import ChannelSetup, Cylinder, Setup
+from .campaign import Campaign, ChannelCheck
+from .ledger import Ledger
+
+_ADVISED_SPAN = 0.8  # of range
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a channel's budgets rest on, whatever the value."""
+
+    channel: ChannelSetup
+    analyzer: Analyzer
+    statistics: DriftStatistics | None
+    level: float | None
+    notes: tuple[str, ...]
+
+    @property
+    def detection_limit(self) -> float | None:
+        return self.statistics.detection_limit if self.statistics and not self.statistics.provisional else None
+
+
+@dataclass(frozen=True)
+class Assessment:
+    basis: Basis
+    budget: Budget
+    reason: str
+    """Why this approach is the one in use."""
+    offset: float | None
+    reference: Budget | None = None
+    reference_factor: float | None = None
+    no_reference: str | None = None
+
+    @property
+    def conformity(self) -> str | None:
+        return (self.reference and self.reference.conformity) or self.budget.conformity
+
+    @property
+    def below_detection_limit(self) -> bool:
+        return self.budget.value < (self.basis.detection_limit or -float("inf"))
+
+    @property
+    def reference_detection_limit(self) -> float | None:
+        limit = self.basis.detection_limit
+        return limit * self.reference_factor if limit is not None and self.reference_factor else None
+
+    def without_class(self) -> "Assessment":
+        reference = self.reference and replace(self.reference, limit=None)
+        return replace(self, budget=replace(self.budget, limit=None), reference=reference)
+
+    def both_approaches(self) -> dict[str, Any]:
+        """The two budgets side by side. The field budget is shown from two pairs on, though not yet in use."""
+        basis, value = self.basis, self.budget.value
+        field = None
+        if basis.statistics and basis.statistics.n > 1:
+            field = analyzer_budget(
+                basis.analyzer, value, basis.statistics, series_level=basis.level, offset=self.offset
+            )
+        return {
+            "field": field and field.to_json(),
+            "datasheet": analyzer_budget(basis.analyzer, value, offset=self.offset).to_json(),
+        }
+
+
+def usual_span_gas(ledger: Ledger, setup: Setup, channel: ChannelSetup) -> tuple[Cylinder, float] | None:
+    """With no check to go by: the cylinder last used, or else the one nearest the advised share of the range."""
+    suitable = {each.id: (each, value) for each in setup.cylinders if (value := each.value_for(channel))}
+    for campaign in reversed(ledger.campaigns.values()):
+        for each in reversed(campaign.checks_of(channel.number)):
+            if each.check.cylinder.id in suitable:
+                return suitable[each.check.cylinder.id]
+    for batch in reversed(ledger.imports.values()):
+        if batch.channel == channel.number and batch.cylinder in suitable:
+            return suitable[batch.cylinder]
+    return _nearest_to_advice(setup, channel)
+
+
+def _nearest_to_advice(setup: Setup, channel: ChannelSetup) -> tuple[Cylinder, float] | None:
+    suitable = [(each, value) for each in setup.cylinders if (value := each.value_for(channel))]
+    return min(suitable, key=lambda found: abs(found[1] - _ADVISED_SPAN * channel.range), default=None)
+
+
+@lru_cache(maxsize=512)
+def _analyzer(sheet: AnalyzerSheet, unit: str, measuring_range: float, span_gas: float) -> Analyzer:
+    return sheet.analyzer(unit, measuring_range, span_gas)
+
+
+def basis_of(ledger: Ledger, campaign: Campaign | None, channel: ChannelSetup, check: ChannelCheck | None) -> Basis:
+    notes = []
+    gas: tuple[Cylinder, float] | None
+    if check:
+        gas = check.check.cylinder, check.values.span_gas
+    elif campaign:
+        # Later campaigns must not reach back into this one's result.
+        gas = _nearest_to_advice(campaign.setup, channel)
+    else:
+        gas = usual_span_gas(ledger, ledger.setup, channel)
+    span_gas = gas[1] if gas else _ADVISED_SPAN * channel.range
+    if gas is None:
+        notes.append(f"No cylinder holds {channel.gas}, so a span gas at 80 % of range is assumed.")
+    analyzer = _analyzer(channel.sheet, channel.unit, channel.range, span_gas)
+    analyzer = replace(
+        analyzer,
+        span_gas_uncertainty=(gas and gas[0].uncertainty) or analyzer.span_gas_uncertainty,
+        resolution=max(analyzer.resolution, channel.resolution),
+    )
+    if channel.sheet_source is None:
+        notes.append("It has no budget file: the method's default figures are used, and no interferent is counted.")
+    elif channel.default_influences:
+        notes.append("Its budget file has no influence in group field, so the data-sheet budget uses the defaults.")
+    return Basis(channel, analyzer, *ledger.statistics_for(channel, span_gas, campaign), tuple(notes))
+
+
+def assess(basis: Basis, value: float, uncorrected: Sequence[Response] = ()) -> Assessment:
+    """`uncorrected` are the checks whose offset the value still carries."""
+    offset = max((abs(response.offset_at(value)) for response in uncorrected), default=None)
+    approach, reason = choose_approach(basis.statistics, basis.channel.sheet.approach)
+    statistics = basis.statistics if approach == "field" else None
+    budget = analyzer_budget(basis.analyzer, value, statistics, series_level=basis.level, offset=offset)
+    budget = replace(budget, name=basis.channel.name, notes=(*basis.notes, *budget.notes))
+    return Assessment(basis, budget, reason, offset)
+
+
+def oxygen_channel(setup: Setup, details: Details) -> ChannelSetup:
+    """Raises Undefined where the station has none, or the campaign has not said which."""
+    found = [each for each in setup.channels if each.is_oxygen and details.oxygen_channel in (None, each.name)]
+    if not found:
+        raise Undefined("the station has no O2 channel")
+    if len(found) > 1:
+        raise Undefined("the station has several O2 channels. Name one with --oxygen-channel")
+    return found[0]
+
+
+def _dry(budget: Budget, channel: ChannelSetup, details: Details) -> Budget:
+    if not channel.wet:
+        return budget
+    if details.water is None:
+        raise Undefined(f"{channel.name} measures wet gas, and the campaign has no water content. Give --water")
+    return as_dry(budget, details.water / 100, (details.water_u or 0.0) / 100)
+
+
+def dry_mass_concentration(budget: Budget, channel: ChannelSetup, details: Details) -> Budget:
+    """In mg/m³, dry, at the oxygen that was measured."""
+    return _dry(as_mass_concentration(budget, channel.molar_mass), channel, details)
+
+
+def dry_oxygen(oxygen: Assessment, details: Details) -> Budget:
+    channel = oxygen.basis.channel
+    factor = concentration_in(Quantity(1.0, unit_named(channel.unit)), "vol%", channel.molar_mass)
+    return _dry(oxygen.budget.scaled(factor, "vol%"), channel, details)
+
+
+def with_reference(assessment: Assessment, setup: Setup, details: Details, oxygen: Assessment | str) -> Assessment:
+    """Add the budget at reference conditions and the class. `oxygen` is a reason where there is no value."""
+    channel = assessment.basis.channel
+    if channel.is_oxygen:
+        return assessment
+    limit = details.limits.get(channel.name)
+    as_measured = details.oxygen_reference is None and not channel.wet
+    if measured_limit := (limit if as_measured else None) if limit else channel.sheet.emission_limit:
+        assessment = replace(assessment, budget=_against(assessment.budget, measured_limit, channel))
+    try:
+        reference = _to_reference(assessment.budget, channel, setup, details, oxygen)
+        factor = _to_reference(Budget("", 1.0, channel.unit, ()), channel, setup, details, oxygen).value
+    except Undefined as reason:
+        return replace(assessment, no_reference=str(reason))
+    reference = _against(reference, limit, channel) if limit else reference
+    return replace(assessment, reference=reference, reference_factor=factor)
+
+
+def _to_reference(
+    budget: Budget, channel: ChannelSetup, setup: Setup, details: Details, oxygen: Assessment | str
+) -> Budget:
+    dry = dry_mass_concentration(budget, channel, details)
+    if details.oxygen_reference is None:
+        return dry
+    if isinstance(oxygen, str):
+        raise Undefined(oxygen)
+    return at_reference_oxygen(dry, dry_oxygen(oxygen, details), details.oxygen_reference, setup.oxygen_in_air)
+
+
+def _against(budget: Budget, limit: str, channel: ChannelSetup) -> Budget:
+    try:
+        return replace(budget, limit=concentration_in(parse_quantity(limit), budget.unit, channel.molar_mass))
+    except InputError as error:
+        return replace(budget, notes=(*budget.notes, f"The emission limit cannot be used: {error}."))

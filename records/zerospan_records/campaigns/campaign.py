@@ -1,0 +1,141 @@
+"""One campaign as its entries leave it. Nothing here changes: each entry gives a new Campaign."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from zerospan_budget.verdict import Response
+
+from .. import entries as e
+from ..files.rule_sets import RuleSet
+from ..setup import ChannelSetup, Setup
+from ..store.archive import LATEST
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Period:
+    seq: int
+    name: str
+    start: e.Moment
+    end: e.Moment | None
+
+    @property
+    def end_tick(self) -> int:
+        return self.end.tick if self.end else LATEST
+
+
+@dataclass(frozen=True)
+class ChannelCheck:
+    """One channel's part in a check."""
+
+    seq: int
+    check: e.Check
+    values: e.CheckedChannel
+
+    def _response(self, readings: e.ZeroSpan) -> Response:
+        return Response(readings.zero, readings.span, self.values.span_gas, self.values.zero_gas)
+
+    @property
+    def as_found(self) -> Response:
+        return self._response(self.values.found)
+
+    @property
+    def as_left(self) -> Response | None:
+        return self._response(self.values.left) if self.values.left else None
+
+    @property
+    def adjusted(self) -> bool:
+        return self.values.left != self.values.found
+
+
+@dataclass(frozen=True)
+class Campaign:
+    seq: int
+    name: str
+    start: e.Moment
+    details: e.Details
+    rules: RuleSet
+    setup: Setup
+    channels: Mapping[int, ChannelSetup]
+    """Also those that were replaced while the campaign was open."""
+    periods: Mapping[int, Period] = field(default_factory=dict)
+    checks: Mapping[int, e.Check] = field(default_factory=dict)
+    marks: Mapping[int, e.Mark] = field(default_factory=dict)
+    notes: Mapping[int, e.Note] = field(default_factory=dict)
+    amendments: tuple[e.Entry, ...] = ()
+    """Edits, withdrawals, and whatever was added after the end."""
+    ending: e.CampaignEnded | None = None
+    ending_seq: int | None = None
+
+    @property
+    def running_period(self) -> Period | None:
+        return next((period for period in self.periods.values() if period.end is None), None)
+
+    @property
+    def ordered_periods(self) -> list[Period]:
+        return sorted(self.periods.values(), key=lambda period: period.start.tick)
+
+    @property
+    def withdrawable(self) -> dict[str, Mapping[int, object]]:
+        return {"period": self.periods, "check": self.checks, "mark": self.marks, "note": self.notes}
+
+    def checks_of(self, channel: int) -> list[ChannelCheck]:
+        found = [
+            ChannelCheck(seq, check, values)
+            for seq, check in self.checks.items()
+            for values in check.channels
+            if values.channel == channel
+        ]
+        return sorted(found, key=lambda each: (each.check.start.tick, each.seq))
+
+    def with_setup(self, setup: Setup) -> "Campaign":
+        channels = {**self.channels, **{channel.number: channel for channel in setup.channels}}
+        return replace(self, setup=setup, channels=channels)
+
+    def after(self, entry: e.Entry) -> "Campaign":
+        changed = self._applied(entry)
+        if self.ending or isinstance(entry.body, e.CampaignEdited | e.Withdrawal):
+            return replace(changed, amendments=(*self.amendments, entry))
+        return changed
+
+    def _applied(self, entry: e.Entry) -> "Campaign":
+        seq = entry.seq
+        match body := entry.body:
+            case e.CampaignEdited():
+                return replace(self, details=body.details, rules=body.rules)
+            case e.CampaignEnded():
+                return replace(self, ending=body, ending_seq=seq)
+            case e.PeriodStarted():
+                return replace(self, periods={**self.periods, seq: Period(seq, body.name, body.start, body.end)})
+            case e.PeriodStopped():
+                stopped = replace(self.periods[body.period], end=body.end)
+                return replace(self, periods={**self.periods, body.period: stopped})
+            case e.Check():
+                return replace(self, checks={**self.checks, seq: body})
+            case e.Adjustment() if body.check in self.checks:
+                return replace(self, checks={**self.checks, body.check: _adjusted(self.checks[body.check], body)})
+            case e.Mark():
+                return replace(self, marks={**self.marks, seq: body})
+            case e.Note():
+                return replace(self, notes={**self.notes, seq: body})
+            case e.Withdrawal():
+                return replace(
+                    self,
+                    periods=_without(self.periods, body.entry),
+                    checks=_without(self.checks, body.entry),
+                    marks=_without(self.marks, body.entry),
+                    notes=_without(self.notes, body.entry),
+                )
+        return self
+
+
+def _without(items: Mapping[int, T], seq: int) -> dict[int, T]:
+    return {key: item for key, item in items.items() if key != seq}
+
+
+def _adjusted(check: e.Check, adjustment: e.Adjustment) -> e.Check:
+    left = adjustment.left or {}
+    channels = tuple(values.model_copy(update={"left": left.get(values.channel)}) for values in check.channels)
+    return check.model_copy(update={"channels": channels, "end": adjustment.end})

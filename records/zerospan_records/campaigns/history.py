@@ -1,0 +1,118 @@
+"""Each analyzer's drift history: its pairs of checks, sorted into series."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+from zerospan_budget.drift import DriftPair, DriftStatistics, drift_statistics
+
+from ..entries import PairsImported
+from ..setup import ChannelSetup
+from ..timeline import Timeline
+from .campaign import Campaign
+from .pairs import intervals_of
+
+SERIES_WIDTH = 0.2
+"""A cylinder within this share of a series' level joins it."""
+
+
+@dataclass(frozen=True)
+class HistoryPair:
+    id: str
+    seq: int
+    """Of the entry that completed the pair."""
+    channel: ChannelSetup
+    label: str
+    readings: DriftPair
+    span_gas_before: float
+    span_gas_after: float
+    time: int | None = None
+    source: str | None = None
+    status: str | None = None
+    left_out: tuple[str, ...] = ()
+
+    def at_level(self, level: float) -> DriftPair:
+        return replace(
+            self.readings,
+            span_before=self.readings.span_before * (level / self.span_gas_before),
+            span_after=self.readings.span_after * (level / self.span_gas_after),
+        )
+
+
+@dataclass(frozen=True)
+class Series:
+    level: float
+    pairs: list[HistoryPair] = field(default_factory=list)
+
+    @cached_property
+    def counted(self) -> list[DriftPair]:
+        return [pair.at_level(self.level) for pair in self.pairs if not pair.left_out]
+
+    @cached_property
+    def statistics(self) -> DriftStatistics:
+        return drift_statistics(self.counted)
+
+
+class HasLevel(Protocol):
+    @property
+    def level(self) -> float: ...
+
+
+S = TypeVar("S", bound=HasLevel)
+
+
+def _near(level: float, span_gas: float) -> bool:
+    return abs(span_gas - level) <= SERIES_WIDTH * level * (1 + 1e-12)
+
+
+def series_for(every: Iterable[S], span_gas: float) -> S | None:
+    near = [series for series in every if _near(series.level, span_gas)]
+    return min(near, key=lambda series: abs(series.level - span_gas), default=None)
+
+
+def sort_into_series(pairs: Sequence[HistoryPair], exclusions: Mapping[str, str]) -> list[Series]:
+    """The first pair that was stored at a level names its series."""
+    every: list[Series] = []
+    for pair in sorted(pairs, key=lambda pair: pair.seq):
+        if (series := series_for(every, pair.span_gas_before)) is None:
+            every.append(series := Series(pair.span_gas_before))
+        reasons = list(pair.left_out)
+        if not _near(series.level, pair.span_gas_after):
+            reasons.append("the two checks used span gases of different levels")
+        if pair.id in exclusions:
+            reasons.append(exclusions[pair.id])
+        series.pairs.append(replace(pair, left_out=tuple(reasons)))
+    for series in every:
+        series.pairs.sort(key=lambda pair: (pair.time is not None, pair.time or 0))
+    return every
+
+
+def imported_pairs(seq: int, batch: PairsImported, channel: ChannelSetup) -> Iterator[HistoryPair]:
+    for row, pair in enumerate(batch.pairs, start=1):
+        readings = DriftPair(pair.before.zero, pair.after.zero, pair.before.span, pair.after.span)
+        yield HistoryPair(
+            f"{seq}.{row}", seq, channel, pair.label, readings, batch.span_gas, batch.span_gas, source=batch.source
+        )
+
+
+def measured_pairs(campaign: Campaign, channel: ChannelSetup, timeline: Timeline) -> Iterator[HistoryPair]:
+    for interval in intervals_of(campaign, channel):
+        if not (interval.verdict and interval.before and interval.after):
+            continue
+        before, after = interval.responses
+        flags = interval.flags
+        if any(step.downtime_unknown for step in timeline.steps_between(interval.start, interval.end)):
+            flags += ("the computer restarted with a wrong clock, so the time between the checks is unknown",)
+        yield HistoryPair(
+            f"{interval.after.seq}.{channel.number}",
+            max(interval.before.seq, interval.after.seq),
+            channel,
+            campaign.name,
+            DriftPair(before.errors[0], after.errors[0], before.span, after.span),
+            before.span_gas,
+            after.span_gas,
+            interval.after.check.start.time,
+            status=interval.status,
+            left_out=flags,
+        )

@@ -1,0 +1,147 @@
+"""All that the record's decisions add up to. A Ledger never changes, so other threads may read it."""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+
+from zerospan_budget.drift import DriftStatistics, Spread
+from zerospan_budget.errors import InputError, suggest
+
+from .. import entries as e
+from ..setup import ChannelSetup, Setup
+from ..timeline import Timeline
+from .campaign import Campaign
+from .history import HistoryPair, Series, imported_pairs, measured_pairs, series_for, sort_into_series
+
+_EMPTY_SETUP = Setup(station="", timezone="UTC", oxygen_in_air=20.9, channels=(), cylinders=())
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.seq = 0
+        self.setup = _EMPTY_SETUP
+        self.version = ""
+        self.timeline = Timeline()
+        self.channels: dict[int, ChannelSetup] = {}
+        self.campaigns: dict[int, Campaign] = {}
+        self.open_seq: int | None = None
+        self.imports: dict[int, e.PairsImported] = {}
+        self.exclusions: dict[str, str] = {}
+        self.test_gas: e.GasFeed | None = None
+        self._pairs: dict[tuple[int, int], tuple[Campaign, list[HistoryPair]]] = {}
+        self._series: dict[object, list[Series]] = {}
+
+    def after(self, entries: Iterable[e.Entry]) -> "Ledger":
+        decisions = [entry for entry in entries if not isinstance(entry.body, e.Event)]
+        if not decisions:
+            return self
+        ledger = copy(self)
+        ledger.channels, ledger.campaigns = dict(self.channels), dict(self.campaigns)
+        ledger.imports, ledger.exclusions = dict(self.imports), dict(self.exclusions)
+        ledger._series = {}
+        for entry in decisions:
+            ledger._apply(entry)
+        return ledger
+
+    def _apply(self, entry: e.Entry) -> None:
+        self.seq = entry.seq
+        match body := entry.body:
+            case e.ClockSet():
+                self.timeline = replace(self.timeline, settings=(*self.timeline.settings, (entry.tick, body)))
+            case e.SetupChanged():
+                self.setup, self.version = body.setup, body.version
+                self.channels |= {channel.number: channel for channel in body.setup.channels}
+                if campaign := self.open_campaign:
+                    self.campaigns[campaign.seq] = campaign.with_setup(body.setup)
+            case e.CampaignStarted():
+                started = Campaign(entry.seq, body.name, body.at, body.details, body.rules, self.setup, {})
+                self.campaigns[entry.seq] = started.with_setup(self.setup)
+                self.open_seq = entry.seq
+            case e.InCampaign():
+                self.campaigns[body.campaign] = self.campaigns[body.campaign].after(entry)
+                if isinstance(body, e.CampaignEnded):
+                    self.open_seq = None
+            case e.PairsImported():
+                self.imports[entry.seq] = body
+            case e.PairJudged() if body.excluded:
+                self.exclusions[body.pair] = body.reason
+            case e.PairJudged():
+                self.exclusions.pop(body.pair, None)
+            case e.GasFeed():
+                self.test_gas = body if body.flowing else None
+
+    @property
+    def open_campaign(self) -> Campaign | None:
+        return None if self.open_seq is None else self.campaigns[self.open_seq]
+
+    def campaign(self, name: str | None) -> Campaign:
+        """The one of that name, or else the open one."""
+        if name is None:
+            if self.open_campaign is None:
+                raise InputError("no campaign is open. Start one with: zerospan campaign start NAME")
+            return self.open_campaign
+        by_name = {campaign.name: campaign for campaign in reversed(self.campaigns.values())}
+        if name not in by_name:
+            raise InputError(f"there is no campaign {name!r}. {suggest(name, by_name)}")
+        return by_name[name]
+
+    def numbered(self, setup: Setup) -> Setup:
+        """`setup` with each channel under the number that the record knows it by, or a new one."""
+        numbers = {channel.identity: number for number, channel in self.channels.items()}
+        channels = tuple(
+            channel.model_copy(update={"number": numbers.setdefault(channel.identity, len(numbers) + 1)})
+            for channel in setup.channels
+        )
+        return setup.model_copy(update={"channels": channels})
+
+    def series_of(self, channel: ChannelSetup) -> list[Series]:
+        key = channel.series_key
+        if key not in self._series:
+            same = {number: each for number, each in self.channels.items() if each.series_key == key}
+            pairs = [
+                pair
+                for seq, batch in self.imports.items()
+                if batch.channel in same
+                for pair in imported_pairs(seq, batch, same[batch.channel])
+            ]
+            for campaign in self.campaigns.values():
+                for number in same.keys() & campaign.channels.keys():
+                    pairs += self._measured(campaign, number)
+            self._series[key] = sort_into_series(pairs, self.exclusions)
+        return self._series[key]
+
+    def _measured(self, campaign: Campaign, number: int) -> list[HistoryPair]:
+        # This cache outlives the ledger, so that one new entry does not re-judge years of campaigns.
+        cached = self._pairs.get((campaign.seq, number))
+        if cached is None or cached[0] is not campaign:
+            cached = campaign, list(measured_pairs(campaign, campaign.channels[number], self.timeline))
+            self._pairs[campaign.seq, number] = cached
+        return cached[1]
+
+    def statistics_for(
+        self, channel: ChannelSetup, span_gas: float, campaign: Campaign | None
+    ) -> tuple[DriftStatistics | None, float | None]:
+        """The statistics and their level: for an ended campaign, as they stood at its end."""
+        if campaign and campaign.ending:
+            kept = series_for((each for each in campaign.ending.statistics if each.channel == channel.number), span_gas)
+            if kept is None:
+                return None, None
+            spreads = Spread(kept.zero_mean, kept.zero_s), Spread(kept.span_mean, kept.span_s)
+            return DriftStatistics(kept.n, *spreads), kept.level
+        series = series_for(self.series_of(channel), span_gas)
+        return (series.statistics, series.level) if series else (None, None)
+
+    def statistics_to_keep(self, campaign: Campaign) -> tuple[e.SeriesStatistics, ...]:
+        return tuple(
+            e.SeriesStatistics(
+                channel=number,
+                level=series.level,
+                n=series.statistics.n,
+                zero_mean=series.statistics.zero.mean,
+                zero_s=series.statistics.zero.s,
+                span_mean=series.statistics.span.mean,
+                span_s=series.statistics.span.s,
+            )
+            for number, channel in campaign.channels.items()
+            for series in self.series_of(channel)
+        )

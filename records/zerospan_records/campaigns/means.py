@@ -1,0 +1,97 @@
+"""A period's sums, taken from the stored readings. A running period is carried on from where it got to."""
+
+from collections.abc import Sequence
+
+from ..setup import ChannelSetup
+from ..store.archive import Archive
+from ..store.schema import OVER_RANGE, WARNING
+from ..times import SECOND
+from .campaign import Campaign, Period
+from .pairs import Interval, intervals_of
+
+_LATE_POLL = 1.5  # intervals: a longer wait means that a reading is missing
+
+
+class ChannelSums:
+    def __init__(self, campaign: Campaign, period: Period, channel: ChannelSetup) -> None:
+        self.channel = channel
+        self.intervals: Sequence[Interval] = [each for each in intervals_of(campaign, channel) if each.overlaps(period)]
+        self.count = self.stored = self.over_range = self.flagged = self.marked_out = 0
+        self._raw = self._corrected = 0.0
+        self._step = round(channel.interval * SECOND)
+        self._start = period.start.tick
+        self._covered = 0
+        self._last_valid: int | None = None
+        self._marks = [
+            (mark.start.tick, mark.end.tick)
+            for mark in campaign.marks.values()
+            if not mark.channels or channel.name in mark.channels
+        ]
+        # No mean takes in the time of a guided check, whatever quality its readings were given.
+        self._checks = [(each.check.start.tick, each.check.end.tick) for each in campaign.checks_of(channel.number)]
+        self._corrections = [
+            (each.start, each.end, each.before.check.end.tick, each.after.check.start.tick, each.verdict.correction)
+            for each in self.intervals
+            if each.verdict and each.verdict.correction and each.before and each.after
+        ]
+
+    def add(self, tick: int, value: float | None, quality: int) -> None:
+        self.stored += 1
+        self._covered += self._held_until(tick)
+        self._last_valid = None
+        for start, end in self._marks:
+            if start <= tick < end:
+                self.marked_out += 1
+                return
+        for start, end in self._checks:
+            if start <= tick < end:
+                return
+        if quality > WARNING or value is None:
+            self.over_range += quality == OVER_RANGE
+            return
+        if self.stored == 1 and tick - self._start <= _LATE_POLL * self._step:
+            self._covered += tick - self._start
+        self._last_valid = tick
+        self.count += 1
+        self.flagged += quality == WARNING
+        self._raw += value
+        for start, end, first, second, correction in self._corrections:
+            if start <= tick < end:
+                value = correction.apply(value, (tick - first) / (second - first))
+                break
+        self._corrected += value
+
+    def _held_until(self, tick: int) -> int:
+        """A valid reading stands until the next one, or for one interval if that is missing."""
+        if self._last_valid is None:
+            return 0
+        wait = max(tick - self._last_valid, 0)
+        return wait if wait <= _LATE_POLL * self._step else self._step
+
+    def coverage(self, end: int) -> float:
+        length = end - self._start
+        return min((self._covered + self._held_until(end)) / length, 1.0) if length > 0 else 0.0
+
+    @property
+    def mean_raw(self) -> float | None:
+        return self._raw / self.count if self.count else None
+
+    @property
+    def mean(self) -> float | None:
+        return self._corrected / self.count if self.count else None
+
+
+class PeriodSums:
+    def __init__(self, campaign: Campaign, period: Period) -> None:
+        self.campaign, self.period = campaign, period
+        self.channels = {number: ChannelSums(campaign, period, each) for number, each in campaign.channels.items()}
+        self._next = self.end = period.start.tick
+
+    def read(self, archive: Archive, stored_until: int) -> "PeriodSums":
+        """Take in what was stored since the last call. A running period is judged as far as `stored_until`."""
+        for tick, _, number, value, quality in archive.readings(self._next, self.period.end_tick):
+            if sums := self.channels.get(number):
+                sums.add(tick, value, quality)
+            self._next = tick + 1
+        self.end = self.period.end.tick if self.period.end else max(stored_until, self._next)
+        return self

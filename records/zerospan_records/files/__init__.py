@@ -1,0 +1,1 @@
+"""Files that people write: TOML settings and tables."""

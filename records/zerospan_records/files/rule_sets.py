@@ -1,0 +1,88 @@
+"""Rule sets: the thresholds by which checks and periods are judged."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from zerospan_budget.errors import InputError
+from zerospan_budget.gases import concentration_in
+from zerospan_budget.units import parse_quantity, parse_share
+from zerospan_budget.verdict import DriftLimits
+
+from .fields import QuantityText, Settings, ShareText, validated
+from .toml import read_toml
+
+_BUILT_IN = Path(__file__).with_name("rules")
+
+
+def _share(text: str | None) -> float | None:
+    return None if text is None else parse_share(text)
+
+
+class RuleSet(Settings):
+    name: str
+    void_above: ShareText
+    correct_above: ShareText | None = None
+    offset_correct_above: ShareText | None = None
+    calibration_error: ShareText | None = None
+    system_bias: ShareText | None = None
+    allowance: QuantityText | None = None
+    correction: Literal["linear-in-time", "mean"]
+    span_warning: ShareText
+    check_window: QuantityText
+    longest_pause: QuantityText
+    longest_pair: QuantityText
+    least_coverage: ShareText
+    longest_response: ShareText
+
+    @field_validator("check_window", "longest_pause", "longest_pair")
+    @classmethod
+    def _is_a_time(cls, text: str) -> str:
+        if parse_quantity(text).to("s") <= 0:
+            raise InputError(f"{text!r} must be above zero")
+        return text
+
+    @field_validator("allowance")
+    @classmethod
+    def _is_a_concentration(cls, text: str | None) -> str | None:
+        if text is not None:
+            concentration_in(parse_quantity(text), "ppm", 1.0)
+        return text
+
+    @model_validator(mode="after")
+    def _limits_are_in_order(self) -> Self:
+        if self.correct_above and parse_share(self.correct_above) > parse_share(self.void_above):
+            raise InputError("correct_above is larger than void_above. Swap them")
+        if parse_share(self.least_coverage) > 1:
+            raise InputError("least_coverage: give at most 100 %")
+        return self
+
+    def seconds(self, key: Literal["check_window", "longest_pause", "longest_pair"]) -> float:
+        return parse_quantity(getattr(self, key)).to("s")
+
+    def limits(self, unit: str, molar_mass: float | None) -> DriftLimits:
+        allowance = 0.0
+        # An allowance that cannot be put in the channel's unit is not granted.
+        with suppress(InputError):
+            allowance = concentration_in(parse_quantity(self.allowance or "0 ppm"), unit, molar_mass)
+        return DriftLimits(
+            parse_share(self.void_above),
+            _share(self.correct_above),
+            _share(self.offset_correct_above),
+            _share(self.calibration_error),
+            _share(self.system_bias),
+            allowance,
+            self.correction,
+        )
+
+
+def rule_files(station_folder: Path | None) -> dict[str, Path]:
+    """The built-in sets, then those in `rules/` beside the station file, which win where the name is the same."""
+    folders = [_BUILT_IN, *([station_folder / "rules"] if station_folder else [])]
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+
+
+def read_rule_set(path: Path) -> RuleSet:
+    return validated(RuleSet, read_toml(path) | {"name": path.stem}, path)

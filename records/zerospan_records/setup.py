@@ -1,0 +1,103 @@
+"""The station's settings as the record keeps them, so that no result depends on today's station file."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from pydantic import BaseModel, ConfigDict
+
+from zerospan_budget.errors import InputError, suggest
+from zerospan_budget.gases import concentration_in, gas_key, molar_mass_of
+from zerospan_budget.units import Quantity, parse_quantity, unit_named
+
+from .files.analyzer_sheet import AnalyzerSheet
+from .files.fields import Name, QuantityText, Stated
+
+
+class Stored(BaseModel):
+    """Part of the stored format. Fields are only ever added, and then with a default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class ChannelSetup(Stored):
+    number: int = 0
+    """What readings refer to. Another analyzer, gas, unit or range under the same name gets a new number."""
+    instrument: str
+    id: str
+    serial_number: str
+    gas: str
+    unit: str
+    range: float
+    interval: float
+    resolution: float = 0.0
+    wet: bool = False
+    molar_mass: float | None = None
+    sample_line: str = "main"
+    sheet: AnalyzerSheet
+    sheet_source: str | None = None
+    default_influences: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.instrument}.{self.id}"
+
+    @property
+    def identity(self) -> tuple[str, str, str, str, float]:
+        return self.name, self.serial_number, self.gas, self.unit, self.range
+
+    @property
+    def series_key(self) -> tuple[str, str, str, float]:
+        """The drift history follows the analyzer, whatever the station calls it."""
+        return self.serial_number, gas_key(self.id), self.unit, self.range
+
+    @property
+    def is_oxygen(self) -> bool:
+        return gas_key(self.gas) == "o2"
+
+
+class Cylinder(Stated):
+    id: Name
+    contents: dict[str, QuantityText]
+    expires: date | None = None
+    certificate_number: Name | None = None
+
+    def value_for(self, channel: ChannelSetup) -> float | None:
+        """The certified value in the channel's unit, if the cylinder holds its gas."""
+        contents = {gas_key(gas): text for gas, text in self.contents.items()}
+        gas = gas_key(channel.gas)
+        # A NOx channel is checked with NO. Only by volume are the two figures the same.
+        if gas == "nox" and gas not in contents and "no" in contents:
+            ppm = concentration_in(parse_quantity(contents["no"]), "ppm", molar_mass_of("NO"))
+            return concentration_in(Quantity(ppm, unit_named("ppm")), channel.unit, channel.molar_mass)
+        if gas not in contents:
+            return None
+        return concentration_in(parse_quantity(contents[gas]), channel.unit, channel.molar_mass)
+
+
+class Setup(Stored):
+    station: str
+    timezone: str
+    simulated: bool = False
+    oxygen_in_air: float
+    channels: tuple[ChannelSetup, ...]
+    cylinders: tuple[Cylinder, ...]
+
+    def cylinder(self, name: str) -> Cylinder:
+        for cylinder in self.cylinders:
+            if cylinder.id == name:
+                return cylinder
+        known = (cylinder.id for cylinder in self.cylinders)
+        raise InputError(f"the station file has no cylinder {name!r}. {suggest(name, known)}")
+
+
+def find_channel(channels: Iterable[ChannelSetup], name: str) -> ChannelSetup:
+    """By its full name, or by its id alone where only one instrument has it."""
+    every = list(channels)
+    found = [channel for channel in every if channel.name == name] or [
+        channel for channel in every if name.casefold() in (channel.name.casefold(), channel.id.casefold())
+    ]
+    if len(found) > 1:
+        raise InputError(f"several channels are called {name!r}. Say which: {', '.join(each.name for each in found)}")
+    if not found:
+        raise InputError(f"there is no channel {name!r}. {suggest(name, (channel.name for channel in every))}")
+    return found[0]

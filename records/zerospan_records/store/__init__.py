@@ -1,0 +1,1 @@
+"""The database: an append-only chain of entries, and the readings that belong to them."""

@@ -1,0 +1,99 @@
+"""Reading the record: read-only, and in short transactions so that the writer can checkpoint."""
+
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from sqlalchemy import Executable, Row, func, select, tuple_
+
+from ..entries import KINDS, Entry, Event
+from ..errors import Failure
+from . import schema
+from .connection import FILE_NAME, from_a_later_version, open_engine, reporting, revision_of
+from .schema import entry, reading
+
+StoredReading = tuple[int, int, int, float | None, int]
+"""tick, time, channel, value, quality"""
+
+_BLOCKS_A_PAGE = 500
+EARLIEST, LATEST = -(2**62), 2**62
+
+
+class NothingRecorded(Failure):
+    pass
+
+
+class Archive:
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / FILE_NAME
+        self._engine = open_engine(self.path, write=False)
+        revision = None
+        if self.path.exists():
+            with reporting(self.path), self._engine.connect() as connection:
+                revision = revision_of(connection)
+        if revision is None:
+            raise NothingRecorded(f"nothing is recorded in {folder} yet. Start the daemon with: zerospan run")
+        if revision > schema.REVISION:
+            raise from_a_later_version(self.path)
+
+    def _fetch(self, query: Executable) -> Sequence[Row[*tuple[Any, ...]]]:
+        with reporting(self.path), self._engine.connect() as connection:
+            return connection.execute(query).all()
+
+    def _entries(self, query: Executable) -> list[Entry]:
+        entries = []
+        for seq, kind, time_us, tick_us, body, _ in self._fetch(query):
+            try:
+                entries.append(Entry(seq, tick_us, time_us, KINDS[kind].model_validate_json(body)))
+            except (KeyError, ValidationError):
+                raise Failure(
+                    f"{self.path}: entry {seq} cannot be read. It is damaged, or from a later version of zerospan"
+                ) from None
+        return entries
+
+    def decisions(self) -> list[Entry]:
+        """Every entry that bears on a result, in order: all but readings and events."""
+        # Two ranges of the index leave the events unread; sorting in SQL would tempt it to scan the table.
+        sides = (entry.c.kind < Event.kind, entry.c.kind > Event.kind)
+        found = [each for side in sides for each in self._entries(select(entry).where(entry.c.body.is_not(None), side))]
+        return sorted(found, key=lambda each: each.seq)
+
+    def events(self, most: int, before_seq: int = LATEST) -> list[Entry]:
+        """The newest events, oldest first."""
+        query = select(entry).where(entry.c.body.is_not(None), entry.c.kind == Event.kind, entry.c.seq < before_seq)
+        return self._entries(query.order_by(entry.c.seq.desc()).limit(most))[::-1]
+
+    def last_tick(self) -> int | None:
+        """The tick of the newest thing stored."""
+        newest = select(entry.c.seq, entry.c.tick_us).limit(1)
+        ticks = [tick for _, tick in self._fetch(newest.order_by(entry.c.seq.desc()))]
+        for seq, tick in self._fetch(newest.where(entry.c.body.is_(None)).order_by(entry.c.tick_us.desc())):
+            ((offset,),) = self._fetch(select(func.max(reading.c.offset_us)).where(reading.c.seq == seq))
+            ticks.append(tick + (offset or 0))
+        return max(ticks, default=None)
+
+    def readings(
+        self, start: int = EARLIEST, end: int = LATEST, channels: Collection[int] | None = None
+    ) -> Iterator[StoredReading]:
+        """Readings with start ≤ tick < end in the order of their ticks, a page at a time."""
+        tick = entry.c.tick_us + reading.c.offset_us
+        order = (entry.c.tick_us, entry.c.seq)
+        after = (start - schema.LONGEST_BLOCK_US, 0)
+        while True:
+            ahead = (entry.c.body.is_(None), entry.c.tick_us >= after[0], tuple_(*order) > after)
+            blocks = self._fetch(
+                select(*order).where(*ahead, entry.c.tick_us < end).order_by(*order).limit(_BLOCKS_A_PAGE)
+            )
+            if not blocks:
+                return
+            after = (blocks[-1][0], blocks[-1][1])
+            query = (
+                select(tick, entry.c.time_us + reading.c.offset_us, *reading.c["channel", "value", "quality"])
+                .join_from(entry, reading, entry.c.seq == reading.c.seq)
+                .where(*ahead, entry.c.tick_us <= after[0], tuple_(*order) <= after, tick >= start, tick < end)
+                .order_by(*order, reading.c.offset_us, reading.c.channel)
+            )
+            if channels is not None:
+                query = query.where(reading.c.channel.in_(channels))
+            yield from self._fetch(query)

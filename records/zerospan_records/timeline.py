@@ -1,0 +1,40 @@
+"""How wall time and the station's timeline relate, across every step of the clock."""
+
+from dataclasses import dataclass
+
+from .entries import ClockSet, Moment
+
+
+@dataclass(frozen=True)
+class Timeline:
+    settings: tuple[tuple[int, ClockSet], ...] = ()
+    """Each with the tick from which it holds."""
+
+    def candidates(self, time: int) -> list[int]:
+        """Every tick at which the wall clock showed `time`: more than one after a step back."""
+        found = []
+        for place, (start, setting) in enumerate(self.settings):
+            tick = time - setting.skew
+            begun = place == 0 or tick >= start
+            if begun and (place + 1 == len(self.settings) or tick < self.settings[place + 1][0]):
+                found.append(tick)
+        return found
+
+    def moment(self, time: int) -> Moment:
+        """Where a typed time lies. If the clock showed it twice, the later one."""
+        if found := self.candidates(time):
+            return Moment(tick=found[-1], time=time)
+        # The clock jumped over it. The corrected clock is the better guide, but not back across an unknown downtime.
+        for start, setting in self.settings:
+            if time - setting.skew < start and start != self.settings[0][0]:
+                floor = [tick for tick, earlier in self.settings if earlier.downtime_unknown and tick <= start]
+                return Moment(tick=max([time - setting.skew, *floor]), time=time)
+        return Moment(tick=time, time=time)
+
+    def steps_between(self, start: int, end: int) -> list[ClockSet]:
+        """The settings that moved the wall clock between two ticks."""
+        return [
+            setting
+            for (_, earlier), (tick, setting) in zip(self.settings, self.settings[1:], strict=False)
+            if start < tick <= end and setting.skew != earlier.skew
+        ]
