@@ -1,0 +1,53 @@
+"""Reaching the station: changes go through the daemon if it runs, and reading opens the record read-only."""
+
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from zerospan_daemon.client import Json, NotRunning, request
+from zerospan_daemon.location import data_folder, find_station_file
+from zerospan_records.store.lock import FolderBusy
+
+if TYPE_CHECKING:
+    from zerospan_daemon.config import Config
+    from zerospan_records.campaigns.ledger import Ledger
+    from zerospan_records.store.archive import Archive
+
+_PATIENCE_S = 10.0  # for a daemon that is just starting, or another command
+
+
+def folder_of(station_file: Path | None) -> Path:
+    return data_folder(find_station_file(station_file))
+
+
+def settings_of(station_file: Path | None) -> "Config":
+    from zerospan_daemon.config import load_config
+
+    return load_config(find_station_file(station_file))
+
+
+def send(station_file: Path | None, command: str, /, **arguments: Any) -> Json:
+    folder = folder_of(station_file)
+    deadline = time.monotonic() + _PATIENCE_S
+    while True:
+        with suppress(NotRunning):
+            return request(folder, command, **arguments)
+        import asyncio
+
+        from zerospan_daemon.daemon import run_alone
+
+        try:
+            return asyncio.run(run_alone(settings_of(station_file), command, arguments))
+        except FolderBusy:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.1)
+
+
+def open_record(station_file: Path | None) -> tuple["Ledger", "Archive"]:
+    from zerospan_records.campaigns.ledger import Ledger
+    from zerospan_records.store.archive import Archive
+
+    archive = Archive(folder_of(station_file))
+    return Ledger().after(archive.decisions()), archive

@@ -1,0 +1,61 @@
+"""The tree of commands, and the exit codes. Each command imports what it needs itself, so that all start quickly."""
+
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from zerospan_budget.errors import InputError
+from zerospan_records.errors import Failure
+
+from .commands import analysis, campaign, check, period, station, transfer
+
+app = typer.Typer(
+    name="zerospan",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for module in (station, campaign, check, period, analysis, transfer):
+    app.add_typer(module.commands)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"zerospan {version('zerospan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Logger, zero and span checks and live uncertainty budgets for a stack-emission van. Try: zerospan demo"""
+
+
+def _fail(code: int, error: object) -> NoReturn:
+    for line in str(error).splitlines():
+        print(f"zerospan: {line}", file=sys.stderr)
+    sys.exit(code)
+
+
+def main() -> None:
+    # The sums are small, and a BLAS thread for each core only costs memory and start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="zerospan")
+    except InputError as error:
+        _fail(2, error)
+    except Failure as error:
+        _fail(1, error)
+    except OSError as error:
+        _fail(1, f"{error.filename}: {error.strerror}" if error.filename else error)

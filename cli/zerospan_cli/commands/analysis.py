@@ -1,0 +1,95 @@
+"""Drift statistics and budgets."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from zerospan_budget.errors import InputError
+from zerospan_daemon.client import Json
+
+from ..access import open_record, send, settings_of
+from ..options import AsJson, Decimal, Encoding, Headers, StationFile, Why, table_options
+from ..printing.budgets import print_budget, print_drift
+from ..printing.console import show
+
+commands = Typer()
+pair = Typer(no_args_is_help=True, help="Take a pair of checks out of its drift series, or put it back.")
+commands.add_typer(pair, name="pair")
+
+PairId = Annotated[str, Argument(metavar="PAIR", help="As `zerospan drift CHANNEL` lists it.")]
+
+
+class Approach(StrEnum):
+    field = "field"
+    datasheet = "datasheet"
+
+
+def _channel_drift(config: Path | None, channel: str, level: float | None) -> Json:
+    from zerospan_records.campaigns.drift_views import channel_drift_view
+    from zerospan_records.campaigns.ledger import Ledger
+    from zerospan_records.setup import find_channel
+    from zerospan_records.store.archive import NothingRecorded
+
+    try:
+        ledger = open_record(config)[0]
+    except NothingRecorded:
+        ledger = Ledger()
+    setup = ledger.numbered(settings_of(config).setup)
+    return channel_drift_view(ledger, setup, find_channel(setup.channels, channel), level)
+
+
+@commands.command()
+def drift(
+    channel: Annotated[str | None, Argument(help="Such as cld.NOx.")] = None,
+    file: Annotated[Path | None, Option(help="A table of pairs, in place of a station's channel.")] = None,
+    level: Annotated[float | None, Option(help="The series' span gas. Default: the one last used.")] = None,
+    config: StationFile = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    header: Headers = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show mean drift, spread and detection limit."""
+    if channel and not file:
+        show(_channel_drift(config, channel, level), as_json, print_drift)
+    elif file and not channel:
+        from zerospan_records.campaigns.drift_views import table_drift_view
+        from zerospan_records.files.drift_table import read_drift_table
+
+        show(
+            table_drift_view(read_drift_table(file, None, table_options(decimal, encoding, header))),
+            as_json,
+            print_drift,
+        )
+    else:
+        raise InputError("give either a channel or --file FILE")
+
+
+@commands.command()
+def budget(
+    file: Annotated[Path, Argument(help="A budget file.")],
+    approach: Annotated[Approach | None, Option(help="For an analyzer. Default: as the file says.")] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    header: Headers = None,
+    as_json: AsJson = False,
+) -> None:
+    """Work out the uncertainty budget in a file."""
+    from zerospan_records.files.budget_files import budget_from_file
+
+    found = budget_from_file(file, approach.value if approach else None, table_options(decimal, encoding, header))
+    show(found.to_json(), as_json, print_budget)
+
+
+@pair.command()
+def exclude(pair_id: PairId, reason: Why, config: StationFile = None, as_json: AsJson = False) -> None:
+    """Take a pair out of the statistics."""
+    show(send(config, "pair.judge", pair=pair_id, excluded=True, reason=reason), as_json)
+
+
+@pair.command()
+def restore(pair_id: PairId, reason: Why, config: StationFile = None, as_json: AsJson = False) -> None:
+    """Put an excluded pair back."""
+    show(send(config, "pair.judge", pair=pair_id, excluded=False, reason=reason), as_json)

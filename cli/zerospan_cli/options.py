@@ -1,0 +1,63 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from zerospan_budget.errors import InputError
+
+if TYPE_CHECKING:
+    from zerospan_records.files.tables import TableOptions
+
+
+class DecimalMark(StrEnum):
+    point = "point"
+    comma = "comma"
+
+
+StationFile = Annotated[
+    Path | None,
+    Option(
+        "-c",
+        "--config",
+        metavar="FILE",
+        help="The station file. Else $ZEROSPAN_CONFIG, ./van.toml, /etc/zerospan/van.toml.",
+    ),
+]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+At = Annotated[
+    str | None, Option("--at", metavar="TIME", help="When, if not now: 2026-03-04T14:30, or 14:30 for today.")
+]
+InCampaign = Annotated[
+    str | None, Option("--campaign", metavar="NAME", help="An ended campaign, in place of the open one.")
+]
+Why = Annotated[str, Option("--reason", metavar="TEXT", help="Why. It goes into the record.")]
+Decimal = Annotated[
+    DecimalMark | None, Option("--decimal", help="A table's decimal mark, where the file leaves it open.")
+]
+Encoding = Annotated[str | None, Option("--encoding", metavar="NAME", help="A table's code page, such as cp1250.")]
+Headers = Annotated[
+    list[str] | None, Option("--header", metavar="OURS=THEIRS", help="Read one of our columns from another header.")
+]
+
+
+def assignments(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
+    found = {}
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'{option} {text}: write it like {option} "{example}"')
+        found[key.strip()] = value.strip()
+    return found
+
+
+def table_options(decimal: DecimalMark | None, encoding: str | None, headers: list[str] | None) -> "TableOptions":
+    from zerospan_records.files.tables import TableOptions
+
+    return TableOptions(
+        None if decimal is None else "." if decimal is DecimalMark.point else ",",
+        encoding,
+        assignments("--header", headers, "zero_before=Zero, morning"),
+    )

@@ -1,0 +1,1 @@
+"""Results as readable tables. Users' text never goes through markup."""

@@ -1,0 +1,100 @@
+"""A campaign's details as they are typed, checked against the station."""
+
+from contextlib import suppress
+from typing import Any
+
+from pydantic import StrictBool
+
+from zerospan_budget.errors import InputError, Undefined
+from zerospan_budget.gases import concentration_in, gas_key
+from zerospan_budget.uncertainty import SQRT3
+from zerospan_budget.units import parse_quantity, split_number
+from zerospan_records.campaigns.assessment import oxygen_channel
+from zerospan_records.entries import Details
+from zerospan_records.files.fields import Settings, Text, at_key
+from zerospan_records.setup import ChannelSetup, Setup, find_channel
+
+_DEFAULT_WATER_MAX = 0.1  # of the water content
+
+
+class TypedDetails(Settings):
+    """None leaves a detail as it is, and empty text clears it."""
+
+    site: Text | None = None
+    source: Text | None = None
+    operator: Text | None = None
+    load: Text | None = None
+    production: Text | None = None
+    gas_cleaning: Text | None = None
+    accredited: StrictBool | None = None
+    oxygen_reference: Text | None = None
+    oxygen_channel: Text | None = None
+    water: Text | None = None
+    water_u: Text | None = None
+    limits: dict[Text, Text] | None = None
+    """By channel or by gas."""
+
+    def over(self, earlier: Details, setup: Setup) -> Details:
+        changes: dict[str, Any] = self.model_dump(exclude_none=True)
+        for key, below in (("oxygen_reference", setup.oxygen_in_air), ("water", 100), ("water_u", 100)):
+            if key in changes:
+                with at_key("--" + key.replace("_", "-")):
+                    changes[key] = _volume_percent(changes[key], below) if changes[key] else None
+        if self.oxygen_channel is not None:
+            with at_key("--oxygen-channel"):
+                oxygen = (channel for channel in setup.channels if channel.is_oxygen)
+                changes["oxygen_channel"] = (
+                    find_channel(oxygen, self.oxygen_channel).name if self.oxygen_channel else None
+                )
+        if self.limits is not None:
+            changes["limits"] = _limits(earlier.limits, self.limits, setup)
+        details = earlier.model_copy(update=changes)
+        if details.water is not None and changes.keys() & {"water", "water_u"} and changes.get("water_u") is None:
+            details = details.model_copy(update={"water_u": _DEFAULT_WATER_MAX * details.water / SQRT3})
+        return details
+
+
+def _volume_percent(text: str, below: float) -> float:
+    value, unit = split_number(text)
+    if unit != "%":
+        value = parse_quantity(text, "vol%").to("vol%")
+    if not 0 <= value < below:
+        raise InputError(f"{text!r} must be at least 0 and under {below:g} vol%")
+    return value
+
+
+def _channels_for(key: str, setup: Setup) -> list[ChannelSetup]:
+    with suppress(InputError):
+        return [find_channel(setup.channels, key)]
+    return [each for each in setup.channels if gas_key(each.gas) == gas_key(key)] or [find_channel(setup.channels, key)]
+
+
+def _limits(earlier: dict[str, str], typed: dict[str, str], setup: Setup) -> dict[str, str]:
+    limits = dict(earlier)
+    for key, text in typed.items():
+        with at_key(f"--limit {key}"):
+            for channel in _channels_for(key, setup):
+                if not text:
+                    limits.pop(channel.name, None)
+                    continue
+                if channel.is_oxygen:
+                    raise InputError("oxygen has no emission limit. Did you mean --oxygen-reference?")
+                limit = parse_quantity(text)
+                if concentration_in(limit, channel.unit, channel.molar_mass) <= 0:
+                    raise InputError(f"{text!r} must be above zero")
+                limits[channel.name] = str(limit)
+    return limits
+
+
+def details_warnings(details: Details, setup: Setup) -> list[str]:
+    warnings = []
+    if details.oxygen_reference is not None:
+        try:
+            oxygen_channel(setup, details)
+        except Undefined as reason:
+            warnings.append(f"There will be no values at reference oxygen: {reason}.")
+    if details.water is None and (wet := [channel.name for channel in setup.channels if channel.wet]):
+        warnings.append(
+            f"{', '.join(wet)} measures wet gas. Give the water content for values at reference conditions."
+        )
+    return warnings

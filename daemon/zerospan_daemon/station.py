@@ -1,0 +1,114 @@
+"""The station with its instruments attached: pollers, live readings and the guided check."""
+
+import asyncio
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+
+from zerospan_budget.errors import InputError
+from zerospan_drivers.polling import make_pollers
+from zerospan_drivers.reading import Gas
+from zerospan_records.store.connection import StorageFailure
+
+from .checks.guided import GuidedCheck
+from .checks.rig import Rig
+from .config import Config, load_config
+from .desk import Desk
+from .figures import Figures
+from .live import Live
+from .recorder import Recorder
+
+_LOOK_AT_FILES_EVERY_S = 2.0
+_LAST_VALVE_TRY_S = 5.0
+
+
+def _changed_at(path: Path) -> int | None:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return None
+
+
+class Station(Desk):
+    def __init__(self, config: Config, recorder: Recorder) -> None:
+        """The settings must be on record already, so that each channel has its number."""
+        super().__init__(config, recorder)
+        self.live = Live(recorder, self.ledger.setup.channels, config.check.purge_time)
+        self.pollers = make_pollers(config.instruments, self.live)
+        self.rig = Rig(self, self.live, {name: poller for poller in self.pollers for name in poller.instruments})
+        self.figures = Figures(recorder.archive)
+        self.recent_checks: deque[GuidedCheck] = deque(maxlen=2)
+        self.settings_problem: str | None = None
+        self._check_task: asyncio.Task[None] | None = None
+        self._file_times = [_changed_at(path) for path in config.sources]
+        if self.ledger.test_gas:
+            recorder.event("warning", "check", "The daemon stopped in a check. The line is returned to sample gas.")
+            self._run_check(GuidedCheck(self.rig, None))
+
+    @property
+    def check(self) -> GuidedCheck | None:
+        return self.recent_checks[-1] if self.recent_checks else None
+
+    @property
+    def check_in_progress(self) -> bool:
+        return bool(self.check and self.check.measuring)
+
+    def stalled(self) -> bool:
+        return self.recorder.stalled() or any(poller.stalled() for poller in self.pollers)
+
+    async def begin_check(self, check: GuidedCheck) -> None:
+        if self.check and self._check_task:
+            self.check.give_way()
+            await self._check_task
+        try:
+            await self.recorder.save(check.feed)
+        except StorageFailure:
+            if self.ledger.test_gas:
+                self._run_check(GuidedCheck(self.rig, None))
+            raise
+        self._run_check(check)
+
+    def _run_check(self, check: GuidedCheck) -> None:
+        self.rig.flag(check.feed.channels)
+        self.recent_checks.append(check)
+        self._check_task = asyncio.create_task(check.run())
+
+    async def abandon_check(self) -> None:
+        """At shutdown, while the pollers still run. The next start does the purge."""
+        if self.check and self._check_task and not self._check_task.done():
+            self._check_task.cancel()
+            await asyncio.wait([self._check_task])
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self.rig.switch(self.check.feed.valves, Gas.SAMPLE), _LAST_VALVE_TRY_S)
+
+    async def refresh(self) -> None:
+        """Take up new cylinders, budgets and rules. A change to the instruments needs a restart."""
+        file_times = [_changed_at(path) for path in self.config.sources]
+        if file_times == self._file_times:
+            return
+        try:
+            config = await asyncio.to_thread(load_config, self.config.path)
+            if _wiring(config) != _wiring(self.config):
+                raise InputError("its instruments or data_dir have changed. Restart the daemon to use it")
+            await self.adopt(config)
+        except InputError as error:
+            # The file is looked at again each time: the mend may lie in a file that is not watched yet.
+            if self.settings_problem != (problem := f"The edited station file is not in use: {error}"):
+                self.settings_problem = problem
+                self.recorder.event("warning", "settings", problem)
+            return
+        self._file_times, self.settings_problem = file_times, None
+        self.live.purge_s = config.check.purge_time
+        self.recorder.event("info", "settings", "The edited settings are in use.")
+
+    async def keep_current(self) -> None:
+        while True:
+            await asyncio.sleep(_LOOK_AT_FILES_EVERY_S)
+            with suppress(StorageFailure):
+                async with self.turn:
+                    await self.refresh()
+                await self.figures.catch_up(self.ledger)
+
+
+def _wiring(config: Config) -> object:
+    return config.folder, config.instruments, [channel.identity for channel in config.setup.channels]
