@@ -45,6 +45,7 @@ DEFAULT_FIELD_INFLUENCES = (
     _default("ambient_temperature", "1 % of reading"),
     _default("residual_moisture", "1 % of reading"),
 )
+_IN_FIELD_ROW = frozenset({*(influence.name for influence in DEFAULT_FIELD_INFLUENCES), "mains_voltage"})
 DEFAULT_LINEARITY = Uncertainty.parse("max", "1 % of range")
 DEFAULT_SPAN_GAS = Uncertainty.parse("max", "2 %")
 
@@ -170,4 +171,10 @@ def _warnings(analyzer: Analyzer, value: float, rows: list[Row], span_gas_u: flo
         )
     if any(row.name == "field" and row.u == 0 for row in rows):
         found.append("The field row is 0 because the checks show no spread. Give the analyzer's resolution.")
+    if any(row.name == "field" for row in rows):
+        found += [
+            f"The field row already covers {row.name}, so it is counted twice. Put that influence in group field."
+            for row in rows
+            if row.name in _IN_FIELD_ROW and row.u
+        ]
     return found

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .errors import Undefined
 from .student import two_sided_probability
 
 PROVISIONAL_UP_TO = 10  # pairs: the method asks for more than this
+_WIDEST_SERIES = 1.2 / 0.8  # highest span reading over lowest, with cylinders within 20 % of one level
+_ROUNDING = 1e-9  # of the mean: what binary fractions leave between differences that are the same
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,10 @@ class Spread:
         if not n:
             return cls(None, None)
         mean = math.fsum(deltas) / n
-        return cls(mean, math.sqrt(math.fsum((delta - mean) ** 2 for delta in deltas) / (n - 1)) if n > 1 else None)
+        if n == 1:
+            return cls(mean, None)
+        s = math.sqrt(math.fsum((delta - mean) ** 2 for delta in deltas) / (n - 1))
+        return cls(mean, s if s > _ROUNDING * abs(mean) else 0.0)
 
     def leans_one_way(self, n: int) -> bool:
         """Whether a t-test at 5 % tells the mean from zero."""
@@ -55,6 +60,8 @@ class DriftStatistics:
     n: int
     zero: Spread
     span: Spread
+    span_readings: tuple[float, float] | None = field(default=None, compare=False)
+    """The lowest and the highest span reading, where the pairs are at hand."""
 
     @property
     def provisional(self) -> bool:
@@ -78,6 +85,12 @@ class DriftStatistics:
         found = []
         if self.provisional:
             found.append(f"The statistics are provisional: the method needs more than 10 pairs and has {self.n}.")
+        if self.span_readings and self.span_readings[1] > _WIDEST_SERIES * self.span_readings[0]:
+            low, high = self.span_readings
+            found.append(
+                f"The span readings run from {low:g} to {high:g}. "
+                "Look for a mistyped reading, and keep each span gas level in a series of its own."
+            )
         for name, spread in (("zero", self.zero), ("span", self.span)):
             if spread.leans_one_way(self.n):
                 found.append(
@@ -101,7 +114,9 @@ class DriftStatistics:
 
 def drift_statistics(pairs: Sequence[DriftPair]) -> DriftStatistics:
     zero = Spread.of([pair.zero_delta for pair in pairs])
-    return DriftStatistics(len(pairs), zero, Spread.of([pair.span_delta for pair in pairs]))
+    span = Spread.of([pair.span_delta for pair in pairs])
+    readings = [reading for pair in pairs for reading in (pair.span_before, pair.span_after)]
+    return DriftStatistics(len(pairs), zero, span, (min(readings), max(readings)) if readings else None)
 
 
 def running_detection_limits(pairs: Sequence[DriftPair]) -> list[float | None]:

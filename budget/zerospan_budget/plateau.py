@@ -26,7 +26,7 @@ def find_plateau(trace: Trace, now: float, averaging_s: float, tolerance: float)
     """Settled means that the means of the last three averaging times agree within `tolerance`, or within noise."""
     blocks: list[list[float]] = [[] for _ in range(AVERAGING_TIMES)]
     for seconds, value in reversed(trace):
-        if (age := int((now - seconds) / averaging_s)) >= AVERAGING_TIMES:
+        if (age := int(max(now - seconds, 0.0) / averaging_s)) >= AVERAGING_TIMES:
             break
         blocks[age].append(value)
     if not blocks[0]:

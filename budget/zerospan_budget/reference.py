@@ -11,6 +11,7 @@ OXYGEN_IN_AIR = 20.9  # vol%
 
 # Closer to air than this, the factor exceeds 20 at 11 % oxygen and is mostly noise.
 _NEAREST_TO_AIR = 0.5  # vol%
+_MOST_BELOW_ZERO = 0.5  # vol%: further down, a reading is a fault and not noise
 
 
 def as_mass_concentration(budget: Budget, molar_mass: float | None) -> Budget:
@@ -31,6 +32,10 @@ def as_dry(budget: Budget, water: float, water_u: float) -> Budget:
 
 def oxygen_factor(oxygen: float, reference: float, air: float = OXYGEN_IN_AIR, expanded: float = 0.0) -> float:
     """(K − O2_ref)/(K − O2), all in vol%. `expanded` is the measured oxygen's U."""
+    if not 0 <= reference < air:
+        raise Undefined(f"the reference oxygen must lie between 0 and that of air ({air:g} vol%)")
+    if oxygen < -max(_MOST_BELOW_ZERO, expanded):
+        raise Undefined(f"oxygen is {oxygen:.1f} vol%, which no gas holds. Look at the oxygen analyzer")
     if air - oxygen <= max(_NEAREST_TO_AIR, expanded):
         raise Undefined(
             f"oxygen is {oxygen:.1f} vol%, too near that of air ({air:g}) to correct for. Is the probe in the stack?"
@@ -42,10 +47,25 @@ def at_reference_oxygen(budget: Budget, oxygen: Budget, reference: float, air: f
     """`oxygen` is the oxygen channel's own budget, dry and in vol%."""
     corrected = budget.scaled(oxygen_factor(oxygen.value, reference, air, oxygen.U), budget.unit)
     distance = air - oxygen.value
-    source = f"O2 {oxygen.value:.4g} vol%, u {oxygen.u:.2g} vol%, to {reference:g} vol% with K = {air:g}"
-    row = Row("oxygen", "reference", abs(corrected.value) / distance * oxygen.u, source, oxygen.dof)
+    sensitivity = abs(corrected.value) / distance
+    rows, own = corrected.rows, oxygen
+    if any(map(_is_water, rows)) and (shared := next(filter(_is_water, oxygen.rows), None)):
+        # One water content dries both channels, and an error in it moves both the same way, so the two effects add.
+        rows = tuple(
+            replace(row, u=row.u + sensitivity * shared.u, source=f"{row.source}, also through the oxygen")
+            if _is_water(row)
+            else row
+            for row in rows
+        )
+        own = replace(oxygen, rows=tuple(row for row in oxygen.rows if row is not shared))
+    source = f"O2 {own.value:.4g} vol%, u {own.u:.2g} vol%, to {reference:g} vol% with K = {air:g}"
+    rows += (Row("oxygen", "reference", sensitivity * own.u, source, own.dof),)
     notes = corrected.notes
     if distance / 4 < oxygen.U:
         notes += ("Oxygen is so near that of air that the interval is lopsided: the upper side is wider than U.",)
     parts = (*corrected.parts, replace(oxygen, name="oxygen"))
-    return replace(corrected, rows=(*corrected.rows, row), parts=parts, notes=notes)
+    return replace(corrected, rows=rows, parts=parts, notes=notes)
+
+
+def _is_water(row: Row) -> bool:
+    return (row.name, row.group) == ("water", "reference")
