@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 from typing import Literal, Self
 
 from pydantic import StrictBool, model_validator
@@ -13,13 +14,15 @@ from zerospan_budget.display import significant
 from zerospan_budget.drift import drift_statistics
 from zerospan_budget.errors import InputError
 from zerospan_budget.uncertainty import Uncertainty
-from zerospan_budget.units import parse_quantity
+from zerospan_budget.units import MASS_CONCENTRATION, VOLUME_FRACTION, parse_quantity
 
-from .drift_table import read_drift_table
-from .fields import Name, Number, QuantityText, Settings, Stated, at_key
+from .drift_table import DriftTable, read_drift_table
+from .fields import Name, Number, QuantityText, Settings, Stated, Text, at_key
 from .tables import TableOptions
 
 _FIXED_ROWS = ("field", "interference", "linearity", "span_gas", "offset", "oxygen", "water")
+# Of the span gas: the 20 % by which a series' cylinders may differ, and 5 % for the analyzer's own error.
+_FURTHEST_HISTORY = 0.25
 
 
 class SpanGasKeys(Stated):
@@ -61,7 +64,7 @@ class AnalyzerSheet(Settings):
     value: QuantityText | None = None
     range: QuantityText | None = None
     resolution: QuantityText | None = None
-    history: str | None = None
+    history: Text | None = None
     emission_limit: QuantityText | None = None
     span_gas: SpanGasKeys = SpanGasKeys()
     linearity: LinearityKeys = LinearityKeys()
@@ -139,17 +142,31 @@ def _above_zero(key: str, text: str | None, unit: str) -> float:
         return value
 
 
+def _require_level(history: DriftTable, analyzer: Analyzer) -> None:
+    """A table does not name its span gas, and one for another gas or unit would give a believable field row."""
+    level = median(pair.span_before for pair in history.pairs)
+    if abs(level - analyzer.span_gas) > _FURTHEST_HISTORY * analyzer.span_gas:
+        raise InputError(
+            f"its span readings lie around {level:g}, and the span gas is {analyzer.span_gas:g} {analyzer.unit}. "
+            "Give the table for this gas, or name its unit in the headers, as in span_before [ppm]"
+        )
+
+
 def sheet_budget(sheet: AnalyzerSheet, folder: Path, wanted: Approach | None, options: TableOptions) -> Budget:
     """The budget of a file that stands alone."""
     if sheet.value is None:
         raise InputError('value: missing. Add the reading, such as value = "220 ppm"')
     value = parse_quantity(sheet.value)
+    if value.unit.kind not in (VOLUME_FRACTION, MASS_CONCENTRATION):
+        raise InputError(f"value: '{value}' is a {value.unit.kind}. Give a concentration, such as in ppm")
     unit = value.unit.symbol
     analyzer = sheet.with_defaults().analyzer(
         unit, _above_zero("range", sheet.range, unit), _above_zero("span_gas, value", sheet.span_gas.value, unit)
     )
     with at_key("history"):
         history = read_drift_table(folder / sheet.history, unit, options) if sheet.history else None
+        if history:
+            _require_level(history, analyzer)
     statistics = drift_statistics(history.pairs) if history else None
     wanted = wanted or sheet.approach
     approach, reason = choose_approach(statistics, wanted)
@@ -162,7 +179,7 @@ def sheet_budget(sheet: AnalyzerSheet, folder: Path, wanted: Approach | None, op
         notes.append("The file has no influence in group field, so the method's default figures are used.")
     if statistics and approach == "field":
         notes += statistics.warnings
-        if (limit := statistics.detection_limit) and value.value < limit:
-            notes.append(f"The value is under the detection limit: report it as < {significant(limit)} {unit}.")
+    if statistics and not statistics.provisional and (limit := statistics.detection_limit) and value.value < limit:
+        notes.append(f"The value is under the detection limit: report it as < {significant(limit)} {unit}.")
     emission_limit = _above_zero("emission_limit", sheet.emission_limit, unit) if sheet.emission_limit else None
     return replace(budget, notes=tuple(notes), limit=emission_limit)

@@ -7,9 +7,10 @@ from zerospan_budget.drift import DriftPair
 from zerospan_budget.errors import InputError
 from zerospan_budget.units import Quantity, unit_named
 
-from .tables import Column, Table, TableOptions, read_table
+from .tables import Column, Table, TableOptions, header_key, read_table
 
 _READINGS = ("zero_before", "zero_after", "span_before", "span_after")
+_SUMMARIES = frozenset({"average", "avg", "max", "mean", "median", "min", "sd", "stddev", "stdev", "sum", "total"})
 COLUMNS = (
     Column("campaign", ("name",), required=False, numeric=False),
     *(Column(name, (" ".join(reversed(name.split("_"))),)) for name in _READINGS),
@@ -28,6 +29,9 @@ def read_drift_table(path: Path, unit: str | None = None, options: TableOptions 
     table = read_table(path, COLUMNS, options)
     if not table.rows:
         raise InputError(f"{path}: there is no pair under the header. Add a row for each campaign")
+    for row in table.rows:
+        if header_key(label := row.text("campaign")) in _SUMMARIES:
+            raise row.fault("campaign", f"{label!r} looks like a summary, not a pair. Take the row out, or rename it")
     unit = unit or next(filter(None, map(table.unit, _READINGS)), None)
     factors = {name: _factor(table, name, unit) for name in _READINGS}
     return DriftTable(

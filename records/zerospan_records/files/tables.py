@@ -17,6 +17,7 @@ _LARGEST = 200 * 2**20
 _TITLE_ROWS = 60
 _DELIMITERS = ",;\t|"
 _NO_VALUE = frozenset({"", "-", "–", "—", "n/a", "na", "nan", "null", "#n/a"})
+_STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?\d")
 _UNIT = re.compile(r"[\[(]([^\[\]]*)[\])]\s*$")
 
 
@@ -97,6 +98,7 @@ def read_table(path: Path, columns: Sequence[Column], options: TableOptions | No
     for line, cells in _records(path, text, delimiter):
         if line <= header_line or cells == header:
             continue
+        _refuse_swallowed_rows(path, line, cells, delimiter, sum(column.required for column in columns))
         if any(cells[len(header) :]):
             raise InputError(
                 f"{path}, row {line}: more cells than the header has. "
@@ -132,6 +134,17 @@ def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[
             yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: {error}. Look for a quote that is not closed") from None
+
+
+def _refuse_swallowed_rows(path: Path, last_line: int, cells: Sequence[str], delimiter: str, least_cells: int) -> None:
+    """A quote that is left open makes one cell of the rows below it. A note of several lines is no such thing."""
+    for cell in cells:
+        below = cell.split("\n")[1:]
+        for line in below:
+            if sum(bool(_STARTS_AS_NUMBER.match(part)) for part in line.split(delimiter)) >= max(least_cells, 2):
+                raise InputError(
+                    f"{path}, row {last_line - len(below)}: a quote is not closed, and hides the rows below. Close it"
+                )
 
 
 def _places(header: Sequence[str], columns: Sequence[Column], options: TableOptions) -> dict[str, list[int]]:

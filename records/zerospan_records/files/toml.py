@@ -1,5 +1,6 @@
 """Reading a TOML file. This is all that finding the daemon needs, so it imports little."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -32,4 +33,13 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         raise InputError(f"{source}: brackets are nested too deeply. Is it the right file?") from None
     except ValueError as error:
         mend = 'Text and quantities need straight quotes, as in unit = "ppm"; a bare number takes a decimal point'
+        if (at := re.search(r"at line (\d+), column (\d+)", str(error))) and _is_odd_space(
+            text, *map(int, at.groups())
+        ):
+            mend = "A no-break or other special space stands there. Type a plain one"
         raise InputError(f"{source}: not valid TOML: {error}. {mend}") from None
+
+
+def _is_odd_space(text: str, line: int, column: int) -> bool:
+    sign = text.split("\n")[line - 1][column - 1 : column]
+    return sign.isspace() and not sign.isascii()
