@@ -13,6 +13,12 @@ from .signals import Signal
 _STILL_THERE = 0.02  # of the span gas
 
 
+def _span_level(signal: Signal) -> float | None:
+    """What the channel reads, if span gas has reached it."""
+    on_span_gas = signal.target == signal.planned.span_gas and not signal.is_off(signal.target, 0.5, signal.value)
+    return signal.value if on_span_gas else None
+
+
 async def return_to_sample(
     rig: Rig,
     dialogue: Dialogue,
@@ -24,7 +30,7 @@ async def return_to_sample(
     give_way: Callable[[], bool],
 ) -> bool:
     """False if it gave way to more test gas before the line was clean."""
-    span_levels = [signal.value if signal.target == signal.planned.span_gas else None for signal in signals]
+    span_levels = [_span_level(signal) for signal in signals]
     for signal in signals:
         signal.aim(None)
 
