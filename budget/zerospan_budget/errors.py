@@ -16,7 +16,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists them."""
     names = list(dict.fromkeys(known))
     folded = {name.casefold(): name for name in names}
-    if near := get_close_matches(word.casefold(), folded, n=1, cutoff=0.7):
+    stems = [name for name in folded if len(name) > 3 and word.casefold().startswith(name)]
+    if near := get_close_matches(word.casefold(), folded, n=1, cutoff=0.7) or stems:
         return f"Did you mean {folded[near[0]]!r}?"
     if not names:
         return "There is none yet."

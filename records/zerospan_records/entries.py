@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+from zerospan_budget.uncertainty import SQRT3
+
 from .files.rule_sets import RuleSet
 from .setup import Cylinder, Setup, Stored
 
@@ -76,6 +78,11 @@ class Details(Stored):
     water_u: float | None = None
     limits: dict[str, str] = {}  # noqa: RUF012 (pydantic copies it)
     """Channel name → emission limit with its unit."""
+
+    @property
+    def water_standard(self) -> float:
+        """Where none is given, a maximum of a tenth of the water content."""
+        return 0.1 * (self.water or 0.0) / SQRT3 if self.water_u is None else self.water_u
 
 
 class CampaignStarted(Body):

@@ -161,6 +161,16 @@ async def test_without_usable_oxygen_there_is_a_reason_and_no_reference_value(va
     assert says(result, reason)
 
 
+async def test_a_budget_files_limit_is_also_judged_at_reference_oxygen(tmp_path):
+    (tmp_path / "nox.toml").write_text('emission_limit = "300 mg/m3"')
+    station = write_station(tmp_path, STATION.replace("range = 1000,", 'range = 1000, budget = "nox.toml",'))
+    async with parked_van(station) as van:
+        await van("campaign.start", name="c", details={"oxygen_reference": "11"})
+        await van.period("p1", 600, NOx=100, O2=16)
+        await van.period("p2", 600, NOx=50, O2=lambda seconds: 9 if seconds else 26)
+        assert [(await van.result(period=name))["conformity"] for name in ("p1", "p2")] == ["D", None]
+
+
 async def test_a_wet_channel_needs_the_water_content(tmp_path):
     station = write_station(tmp_path, STATION.replace("range = 1000,", 'range = 1000, basis = "wet",'))
     async with parked_van(station) as van:
@@ -188,6 +198,7 @@ async def test_epa_rules_warn_at_once_of_a_bias_that_will_void_the_period(van):
     await van.check("before", 0, 890, direct=True)
     assert says(await van.check("before", 0, 842), "system bias of 5.45 % is above 5 %")
     await van.period("p1", 600, NOx=220)
+    assert (await van.result())["drift"] == "void"
     await van.check("after", 0, 842)
     assert (await van.result())["drift"] == "void"
 

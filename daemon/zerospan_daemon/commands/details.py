@@ -7,14 +7,11 @@ from pydantic import StrictBool
 
 from zerospan_budget.errors import InputError, Undefined
 from zerospan_budget.gases import concentration_in, gas_key
-from zerospan_budget.uncertainty import SQRT3
 from zerospan_budget.units import parse_quantity, split_number
 from zerospan_records.campaigns.assessment import oxygen_channel
 from zerospan_records.entries import Details
 from zerospan_records.files.fields import Settings, Text, at_key
 from zerospan_records.setup import ChannelSetup, Setup, find_channel
-
-_DEFAULT_WATER_MAX = 0.1  # of the water content
 
 
 class TypedDetails(Settings):
@@ -48,10 +45,7 @@ class TypedDetails(Settings):
                 )
         if self.limits is not None:
             changes["limits"] = _limits(earlier.limits, self.limits, setup)
-        details = earlier.model_copy(update=changes)
-        if details.water is not None and changes.keys() & {"water", "water_u"} and changes.get("water_u") is None:
-            details = details.model_copy(update={"water_u": _DEFAULT_WATER_MAX * details.water / SQRT3})
-        return details
+        return earlier.model_copy(update=changes)
 
 
 def _volume_percent(text: str, below: float) -> float:

@@ -135,7 +135,11 @@ def assess(basis: Basis, value: float, uncorrected: Sequence[Response] = ()) -> 
     approach, reason = choose_approach(basis.statistics, basis.channel.sheet.approach)
     statistics = basis.statistics if approach == "field" else None
     budget = analyzer_budget(basis.analyzer, value, statistics, series_level=basis.level, offset=offset)
-    budget = replace(budget, name=basis.channel.name, notes=(*basis.notes, *budget.notes))
+    budget = replace(
+        budget,
+        name=basis.channel.name,
+        notes=(*basis.notes, *budget.notes, *(statistics.warnings if statistics else ())),
+    )
     return Assessment(basis, budget, reason, offset)
 
 
@@ -154,7 +158,7 @@ def _dry(budget: Budget, channel: ChannelSetup, details: Details) -> Budget:
         return budget
     if details.water is None:
         raise Undefined(f"{channel.name} measures wet gas, and the campaign has no water content. Give --water")
-    return as_dry(budget, details.water / 100, (details.water_u or 0.0) / 100)
+    return as_dry(budget, details.water / 100, details.water_standard / 100)
 
 
 def dry_mass_concentration(budget: Budget, channel: ChannelSetup, details: Details) -> Budget:
@@ -173,10 +177,9 @@ def with_reference(assessment: Assessment, setup: Setup, details: Details, oxyge
     channel = assessment.basis.channel
     if channel.is_oxygen:
         return assessment
-    limit = details.limits.get(channel.name)
-    as_measured = details.oxygen_reference is None and not channel.wet
-    if measured_limit := (limit if as_measured else None) if limit else channel.sheet.emission_limit:
-        assessment = replace(assessment, budget=_against(assessment.budget, measured_limit, channel))
+    limit = details.limits.get(channel.name) or channel.sheet.emission_limit
+    if limit and details.oxygen_reference is None and not channel.wet:
+        assessment = replace(assessment, budget=_against(assessment.budget, limit, channel))
     try:
         reference = _to_reference(assessment.budget, channel, setup, details, oxygen)
         factor = _to_reference(Budget("", 1.0, channel.unit, ()), channel, setup, details, oxygen).value

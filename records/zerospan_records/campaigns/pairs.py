@@ -24,10 +24,16 @@ class Interval:
     verdict: Verdict | None = None
     flags: tuple[str, ...] = ()
     """Why the pair stays out of the statistics."""
+    failure: str | None = None
+    """Why a check at either end fails by itself."""
 
     @property
     def status(self) -> str:
-        return self.verdict.status if self.verdict else "unchecked"
+        return self.verdict.status if self.verdict else "void" if self.failure else "unchecked"
+
+    @property
+    def void_reason(self) -> str | None:
+        return self.verdict.reason if self.verdict and self.status == "void" else self.failure
 
     @property
     def responses(self) -> list[Response]:
@@ -52,15 +58,18 @@ def intervals_of(campaign: Campaign, channel: ChannelSetup) -> list[Interval]:
         before, before_direct = _nearest(earlier, window, backwards=True)
         after, after_direct = _nearest(later, window, backwards=False)
         gap = gaps[place]
-        if not (before and after and (left := before.as_left)):
-            intervals.append(Interval(gap.start, gap.end, before, after))
-            continue
         limits = campaign.rules.limits(channel.unit, channel.molar_mass)
         # A direct check is made once, at the start; it also serves the later checks of an untouched analyzer.
         before_direct = before_direct or earlier_direct(checks[:place])
-        failure = check_failure(left, limits, before_direct, is_direct=before.check.direct) or check_failure(
-            after.as_found, limits, after_direct or before_direct, is_direct=after.check.direct
-        )
+        left = before.as_left if before else None
+        failure = None
+        if before and left:
+            failure = check_failure(left, limits, before_direct, is_direct=before.check.direct)
+        if after and not failure:
+            failure = check_failure(after.as_found, limits, after_direct or before_direct, is_direct=after.check.direct)
+        if not (before and after and left):
+            intervals.append(Interval(gap.start, gap.end, before, after, failure=failure))
+            continue
         periods = [period for period in campaign.ordered_periods if gap.overlaps(period)]
         verdict = judge(left, after.as_found, limits, failure)
         intervals.append(Interval(gap.start, gap.end, before, after, verdict, _flags(campaign, before, after, periods)))

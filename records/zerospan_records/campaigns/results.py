@@ -48,6 +48,7 @@ def period_result(ledger: Ledger, sums: PeriodSums) -> PeriodResult:
     shown = _channels_to_show(campaign, sums)
     results = {name: _channel_result(ledger, sums, each, name) for name, each in shown.items()}
     oxygen, oxygen_note = _oxygen(campaign, results)
+    oxygen_over_range = not isinstance(oxygen, str) and sums.channels[oxygen.basis.channel.number].over_range
     for name, result in results.items():
         if result.assessment is None:
             continue
@@ -58,7 +59,7 @@ def period_result(ledger: Ledger, sums: PeriodSums) -> PeriodResult:
         if assessment.reference and oxygen_note:
             warnings.append(oxygen_note)
         # With its highest readings left out, a mean can still show an excess, but not compliance.
-        if shown[name].over_range and assessment.conformity not in (None, "D"):
+        if (shown[name].over_range or oxygen_over_range) and assessment.conformity not in (None, "D"):
             assessment = assessment.without_class()
         results[name] = replace(result, assessment=assessment, warnings=tuple(warnings))
     warnings = [
@@ -108,7 +109,7 @@ def _channel_result(ledger: Ledger, period: PeriodSums, sums: ChannelSums, name:
 
     assessment = no_result = None
     if drift == "void":
-        no_result = next(each.verdict.reason for each in intervals if each.verdict and each.status == "void")
+        no_result = next(filter(None, (each.void_reason for each in intervals)))
     elif sums.mean is None:
         no_result = "there is no valid reading"
     elif coverage < least and not running:
