@@ -1,0 +1,1 @@
+"""The terminal interface: a client of the daemon. `app.run_tui` opens it."""

@@ -1,0 +1,51 @@
+"""The daemon's figures as text, the same on every tab."""
+
+from rich.text import Text
+
+from zerospan_budget.display import CLASS_MEANINGS, result
+from zerospan_daemon.client import Json
+
+from .look import BAD, GOOD, INK, WARN, styled
+
+NOTHING = "–"
+APPROACHES = {"field": "field record", "datasheet": "data sheet"}
+_CLASS_STYLES = {"A": GOOD, "B": WARN, "C": WARN, "D": BAD}
+_VERDICT_STYLES = {"ok": GOOD, "corrected": WARN, "unchecked": WARN, "void": f"bold {BAD}"}
+
+
+def measured(value: float | None, figures: Json) -> str:
+    return result(value, figures["U"], figures["detection_limit"])
+
+
+def at_reference(figures: Json) -> str:
+    if not (reference := figures["reference"]):
+        return NOTHING
+    return result(reference["value"], reference["U"], figures["reference_detection_limit"])
+
+
+def limit(figures: Json) -> str:
+    reference = figures["reference"]
+    return f"{reference['emission_limit']:.4g}" if reference and reference["emission_limit"] is not None else ""
+
+
+def conformity(letter: str | None, *, in_words: bool = False) -> Text:
+    if letter is None:
+        return Text()
+    return styled(f"{letter}: {CLASS_MEANINGS[letter]}" if in_words else letter, f"bold {_CLASS_STYLES[letter]}")
+
+
+def verdict(word: str | None) -> Text:
+    return styled(word or "", _VERDICT_STYLES.get(word or "", INK))
+
+
+def percent(share: float | None) -> str:
+    return NOTHING if share is None else f"{100 * share:.0f} %"
+
+
+def stopwatch(seconds: float) -> str:
+    minutes, rest = divmod(max(int(seconds), 0), 60)
+    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

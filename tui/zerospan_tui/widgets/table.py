@@ -1,0 +1,76 @@
+"""A table that fits any width by dropping lesser columns and shortening prose. A figure is never cut."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions
+from rich.text import Text
+
+from ..look import DIM
+
+Cell = str | Text
+_LEAST_PROSE = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    right: bool = False
+    prose: bool = False
+    """May be shortened."""
+    spare: int = 0
+    """Where room is short, the column with the highest number goes first. 0 stays."""
+    least: int = 0
+    """Keeps a column of changing figures from jumping."""
+
+
+def _text(cell: Cell) -> Text:
+    text = cell.copy() if isinstance(cell, Text) else Text(cell)
+    text.plain = text.plain.replace("\n", " ").replace("\t", " ")
+    return text
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+
+    def _widths(self, room: int) -> dict[int, int]:
+        columns = self.columns
+        widths = {
+            index: max(column.least, cell_len(column.title), *(cell_len(str(row[index])) for row in self.rows))
+            for index, column in enumerate(columns)
+        }
+
+        def least() -> int:
+            return sum(min(w, _LEAST_PROSE) if columns[i].prose else w for i, w in widths.items()) + len(widths) - 1
+
+        while least() > room and len(widths) > 1:
+            del widths[max(widths, key=lambda index: (columns[index].spare, index))]
+        gap = 2 if least() + len(widths) - 1 <= room else 1
+        while sum(widths.values()) + gap * (len(widths) - 1) > room:
+            if not (long := [i for i, width in widths.items() if columns[i].prose and width > _LEAST_PROSE]):
+                break
+            widths[max(long, key=widths.__getitem__)] -= 1
+        return widths
+
+    def lines(self, room: int) -> list[Text]:
+        """The titles, and then one line for each row."""
+        titles = [Text.assemble((column.title, DIM)) for column in self.columns]
+        if not self.rows:
+            return [Text()]
+        widths = self._widths(room)
+        gap = Text(" " * max(1, min(3, (room - sum(widths.values())) // max(len(widths) - 1, 1))))
+
+        def fitted(cell: Cell, index: int) -> Text:
+            text = _text(cell)
+            text.truncate(widths[index], overflow="ellipsis")
+            text.align("right" if self.columns[index].right else "left", widths[index])
+            return text
+
+        return [gap.join(fitted(row[index], index) for index in widths) for row in (titles, *self.rows)]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text]:
+        lines = self.lines(options.max_width)
+        yield from lines if any(column.title for column in self.columns) else lines[1:]
