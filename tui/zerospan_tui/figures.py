@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from zerospan_budget.display import CLASS_MEANINGS, result
+from zerospan_budget.display import CLASS_MEANINGS, result, significant
 from zerospan_daemon.client import Json
 
 from .look import BAD, GOOD, INK, WARN, styled
@@ -25,7 +25,14 @@ def at_reference(figures: Json) -> str:
 
 def limit(figures: Json) -> str:
     reference = figures["reference"]
-    return f"{reference['emission_limit']:.4g}" if reference and reference["emission_limit"] is not None else ""
+    if not reference or reference["emission_limit"] is None:
+        return ""
+    return f"{float(significant(reference['emission_limit'], 4)):g}"
+
+
+def decimals_for(span_gas: float) -> int:
+    """Check readings are shown to the place that gives the span gas four digits."""
+    return len(significant(span_gas, 4).partition(".")[2])
 
 
 def conformity(letter: str | None, *, in_words: bool = False) -> Text:

@@ -52,7 +52,7 @@ def alarm(text: str) -> Text:
 
 def facts(pairs: Iterable[tuple[str, str | Text | None]]) -> Text:
     """Dim labels and bright values on one running line. Pairs with no value are left out."""
-    return Text("   ").join(Text.assemble((f"{label} ", DIM), value) for label, value in pairs if value)
+    return Text("   ").join(Text.assemble((label and f"{label} ", DIM), value) for label, value in pairs if value)
 
 
 def key_hints(pairs: Iterable[tuple[str, str]]) -> Text:

@@ -44,7 +44,8 @@ class Session:
             try:
                 status = await asyncio.to_thread(self._request, "status", {}, _STATUS_WITHIN_S)
             except Trouble as error:
-                self.status, self.problem = None, str(error)
+                # Asking for the status changes nothing, so the advice about unsaved changes does not apply.
+                self.status, self.problem = None, str(error).partition(". Look whether")[0]
                 return
             self.status, self.problem = status, None
         if self.channel not in self.channel_names:

@@ -42,7 +42,7 @@ def _budget(title: Text, budget: Json, detection_limit: float | None, width: int
     below = detection_limit is not None and budget["value"] < detection_limit
     relative = "" if budget["U_percent"] is None or below else f", {significant(budget['U_percent'], 2)} %"
     figure = f"{result(budget['value'], budget['U'], detection_limit)} {budget['unit']}"
-    rows = [_row(row, index == 0, max(width - _BESIDE_THE_BAR, 5)) for index, row in enumerate(_ordered(budget))]
+    rows = [_row(row, index == 0, max(width - _BESIDE_THE_BAR, 6)) for index, row in enumerate(_ordered(budget))]
     total = (dim("  combined"), strong(significant(budget["u"])), "", "")
     return [
         title,
@@ -89,7 +89,7 @@ class BudgetTab(Tab):
                 sheet.show()
             return
         approach = f.APPROACHES[assessment["budget"]["approach"]]
-        self._top.show(top, facts([("In use:", f"the {approach}, since {assessment['approach_reason']}.")]))
+        self._top.show(top, facts([("In use:", f"{approach}, as {assessment['approach_reason']}.")]))
         (self._draw_reference if self._at_reference else self._draw_approaches)(assessment, self.size.width // 2 - 2)
 
     def _why_none(self, assessment: Json | None) -> str:

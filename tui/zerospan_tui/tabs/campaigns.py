@@ -28,7 +28,7 @@ _LIST = (
 )
 _RESULTS = (
     Column("Channel", prose=True),
-    Column("Raw mean", right=True, spare=2),
+    Column("Raw mean", right=True, luxury=True),
     Column("Result ± U", right=True),
     Column("Unit"),
     Column("Ref. mg/m³", right=True),
@@ -36,7 +36,7 @@ _RESULTS = (
     Column("Class"),
     Column("Coverage", right=True, spare=1),
     Column("Drift"),
-    Column("Approach", spare=3),
+    Column("Approach", luxury=True),
 )
 
 

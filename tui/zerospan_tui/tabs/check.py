@@ -1,6 +1,8 @@
 """The guided check as it runs, above the campaign's saved checks with their verdicts."""
 
 from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
 from typing import ClassVar
 
 from rich.text import Text
@@ -8,13 +10,12 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
-from zerospan_budget.display import significant
 from zerospan_daemon.client import Json
 
-from ..figures import NOTHING
+from ..figures import NOTHING, decimals_for
 from ..forms import checks
-from ..look import ACCENT, DIM, FAINT, GOOD, STRONG, dim, heading, strong, styled, warning
-from ..widgets.chart import Chart, Curve, Drawing, round_ticks
+from ..look import ACCENT, DIM, FAINT, GOOD, STRONG, alarm, dim, heading, strong, styled, warning
+from ..widgets.chart import Chart, Curve, Drawing, Point, round_ticks
 from ..widgets.rows import Rows
 from ..widgets.sheet import Block, Scroller, Sheet
 from ..widgets.table import Cell, Column
@@ -23,6 +24,7 @@ from .check_tables import check_blocks, pairs_of
 
 _ADJUSTMENT = ("adjust zero", "adjust span", "span as left", "zero as left")
 _BAR = 10
+_GAP_IN_STEPS = 5
 _SIGNALS = (
     Column("Channel", prose=True),
     Column("Reading", right=True, least=8),
@@ -56,15 +58,22 @@ def _steadiness(signal: Json) -> Text:
 
 def _signal_row(signal: Json, value: float | None) -> Sequence[Cell]:
     target = signal["target"]
-    places = len(significant(signal["span_gas"], 4).partition(".")[2])
+    places = decimals_for(signal["span_gas"])
     return (
         signal["name"],
         strong(NOTHING if value is None else f"{value:z.{places}f}"),
         NOTHING if target is None else f"{target:.5g}",
         NOTHING if target is None or value is None else f"{value - target:+z.{places}f}",
         dim(signal["unit"]),
-        _steadiness(signal),
+        alarm("no data") if value is None else _steadiness(signal),
     )
+
+
+def _unbroken(trace: Sequence[Point]) -> list[Curve]:
+    steps = [later[0] - earlier[0] for earlier, later in pairwise(trace)]
+    gap = _GAP_IN_STEPS * median(steps or [0.0])
+    starts = [index for index, step in enumerate(steps, start=1) if step > gap]
+    return [Curve(trace[start:end]) for start, end in pairwise([0, *starts, len(trace)])]
 
 
 class CheckTab(Tab):
@@ -112,7 +121,9 @@ class CheckTab(Tab):
         start, end = min(trace[0][0], 0.0), max(1.1 * trace[-1][0], 10.0)
         levels = [(signal[f"{gas}_gas"], f"{gas} {signal[f'{gas}_gas']:.5g}") for gas in ("zero", "span")]
         ticks = {tick: f"{tick:g} s" for tick in round_ticks(start, end, 6)}
-        self._chart.show(heading(signal["name"], signal["unit"]), Drawing([Curve(trace)], (start, end), ticks, levels))
+        self._chart.show(
+            heading(signal["name"], signal["unit"]), Drawing(_unbroken(trace), (start, end), ticks, levels)
+        )
 
     def _saved_checks(self, check: Json | None) -> list[Block]:
         if not self.data:

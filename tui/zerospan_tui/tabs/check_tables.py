@@ -7,7 +7,7 @@ from rich.text import Text
 from zerospan_budget.display import clock_time, significant
 from zerospan_daemon.client import Json
 
-from ..figures import NOTHING, verdict
+from ..figures import NOTHING, decimals_for, verdict
 from ..look import DIM, heading, warning
 from ..widgets.sheet import Block
 from ..widgets.table import Column, Table
@@ -19,8 +19,8 @@ _READINGS = (
     Column("Span found", right=True),
     Column("left", right=True),
     Column("Span gas", right=True),
-    Column("Unit"),
     Column("T90", right=True),
+    Column("Zero, span drift", right=True),
 )
 
 
@@ -30,35 +30,40 @@ def pairs_of(campaign: Json) -> list[Json]:
 
 
 def _found_and_left(channel: Json, key: str) -> tuple[str, str]:
-    # Both gases to the place that gives the span gas four digits.
-    places = len(significant(channel["span_gas"], 4).partition(".")[2])
+    places = decimals_for(channel["span_gas"])
     found, left = channel["found"], channel["left"]
     as_left = "unknown" if left is None else "same" if left == found else f"{left[key]:z.{places}f}"
     return f"{found[key]:z.{places}f}", as_left
 
 
-def _verdict(pair: Json) -> Text:
-    drift = f"zero {pair['zero_drift_percent']:+z.2f} %, span {pair['span_drift_percent']:+z.2f} %"
-    return Text.assemble(f"{pair['name']} ", verdict(pair["verdict"]), f"  {drift}  ", (pair["reason"], DIM))
+def _verdict(pair: Json, name_width: int) -> Text:
+    word = verdict(pair["verdict"])
+    word.align("left", len("corrected"))
+    return Text.assemble(f"{pair['name']:<{name_width}}  ", word, "  ", (pair["reason"], DIM))
+
+
+def _drift(pair: Json | None) -> str:
+    return f"{pair['zero_drift_percent']:+z.2f} %, {pair['span_drift_percent']:+z.2f} %" if pair else NOTHING
 
 
 def check_blocks(check: Json, pairs: Iterable[Json], warnings: Iterable[str] = ()) -> list[Block]:
     how = [check["cylinder"], "guided" if check["guided"] else "typed in", *(["direct"] if check["direct"] else [])]
+    closed = {pair["name"]: pair for pair in pairs if pair["check_after"] == check["entry"]}
     rows = [
         (
             each["name"],
             *_found_and_left(each, "zero"),
             *_found_and_left(each, "span"),
-            f"{each['span_gas']:.5g}",
-            each["unit"],
+            f"{each['span_gas']:.5g} {each['unit']}",
             f"{significant(each['t90_s'], 2)} s" if each["t90_s"] else NOTHING,
+            _drift(closed.get(each["name"])),
         )
         for each in check["channels"]
     ]
     return [
         heading(f"Check {check['role']}", f"{clock_time(check['from'])}, {', '.join(how)}, entry {check['entry']}"),
-        *(_verdict(pair) for pair in pairs if pair["check_after"] == check["entry"]),
+        *(_verdict(pair, max(map(len, closed))) for pair in closed.values()),
         *map(warning, warnings),
-        Table(_READINGS, rows),
+        Table(_READINGS if closed else _READINGS[:-1], rows),
         Text(),
     ]

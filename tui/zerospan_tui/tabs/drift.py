@@ -12,7 +12,7 @@ from textual.containers import Horizontal
 from zerospan_budget.display import significant
 from zerospan_daemon.client import Json
 
-from ..figures import counted, verdict
+from ..figures import counted, decimals_for, verdict
 from ..forms.remarks import judge_pair
 from ..look import ACCENT, STRONG, WARN, dim, facts, heading, strong, styled, warning
 from ..widgets.bars import channel_line
@@ -37,14 +37,15 @@ _PAIRS = (
 
 def _pair_row(number: int, pair: Json) -> Sequence[Cell]:
     state = verdict(pair["verdict"]) or dim("counted")
+    places = decimals_for(pair["span_gas"])
     return (
         dim(number),
         pair["campaign"],
         dim((pair["time"] or "imported")[:10]),
-        f"{pair['zero_before']:z.2f} → {pair['zero_after']:z.2f}",
-        f"{pair['span_before']:.4g} → {pair['span_after']:.4g}",
-        strong(f"{pair['zero_delta']:+z.2f}"),
-        strong(f"{pair['span_delta']:+z.2f}"),
+        f"{pair['zero_before']:z.{places}f} → {pair['zero_after']:z.{places}f}",
+        f"{pair['span_before']:.{places}f} → {pair['span_after']:.{places}f}",
+        strong(f"{pair['zero_delta']:+z.{places}f}"),
+        strong(f"{pair['span_delta']:+z.{places}f}"),
         styled(f"× left out: {'; '.join(pair['left_out'])}", WARN) if pair["left_out"] else state,
     )
 

@@ -37,12 +37,12 @@ _CHANNELS = (
     Column("Quality"),
     Column("Age", right=True),
     Column("Ref. mg/m³", right=True, spare=1),
-    Column("Limit", right=True, spare=4),
+    Column("Limit", right=True, luxury=True),
     Column("Class", spare=2),
     Column("Period mean", right=True, spare=3),
-    Column("Ref. mg/m³", right=True, spare=5),
-    Column("Class", spare=6),
-    Column("Approach", spare=7),
+    Column("Ref. mg/m³", right=True, luxury=True),
+    Column("Class", luxury=True),
+    Column("Approach", luxury=True),
 )
 _INSTRUMENTS = (
     Column("Instrument", prose=True),
@@ -84,8 +84,8 @@ def _details(channel: Json, period_name: str | None) -> list[Block]:
     now = facts(
         [
             ("Limit", f.limit(channel) and f"{f.limit(channel)} {channel['reference']['unit']}"),
-            ("Class", f.conformity(channel["conformity"], in_words=True)),
-            ("U from", f.APPROACHES.get(channel["approach"])),
+            ("", f.conformity(channel["conformity"], in_words=True)),
+            ("U:", f.APPROACHES.get(channel["approach"])),
             ("No reference value:", channel["no_reference"]),
         ]
     )
@@ -134,7 +134,7 @@ def trend_curves(points: Sequence[Sequence[Any]], interval: float) -> list[Curve
 
 class LiveTab(Tab):
     TITLE = "Live"
-    KEYS = (("↑↓", "channel"), ("z", "time span"), ("p", "period"), ("n", "note"), ("m", "mark out"))
+    KEYS = (("↑↓", "channel"), ("z", "time span"), ("p", "period"), ("n", "note"), ("m", "mark out"), ("PgDn", "more"))
     REFETCH_S = 2.0
     BINDINGS: ClassVar[list[BindingType]] = [Binding("z", "zoom")]
     _window = 0

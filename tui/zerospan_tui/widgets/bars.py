@@ -62,10 +62,10 @@ def next_step_line(session: Session) -> Text:
     step = status["next_step"]
     if step["action"] == "wait":
         return Text.assemble((" Wait ", f"bold {GROUND} on {DIM}"), " ", step["text"])
-    line = Text.assemble((" Enter ", f"bold {GROUND} on {ACCENT}"), " ", (step["text"], STRONG))
+    enter = (" Enter ", f"bold {GROUND} on {ACCENT}")
     if step["action"] == "check.continue":
-        line.append(f" Enter confirms: {status['check']['question']}.", WARN)
-    return line
+        return Text.assemble((step["text"], f"bold {WARN}"), "\n", enter, " ", (status["check"]["question"], STRONG))
+    return Text.assemble(enter, " ", (step["text"], STRONG))
 
 
 def channel_line(session: Session) -> Text:

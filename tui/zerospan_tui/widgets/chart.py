@@ -14,6 +14,7 @@ from .sheet import Sheet
 
 Point = tuple[float, float]
 _MARGIN = 0.06  # of the range of values
+_LINES_FOR_ROUND_TICKS = 8
 _FRAME = 4  # lines: the title, the frame and the tick labels
 
 
@@ -56,6 +57,17 @@ def round_ticks(low: float, high: float, most: int) -> list[float]:
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
     return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _scale(low: float, high: float, lines: int) -> dict[float, str]:
+    if lines >= _LINES_FOR_ROUND_TICKS:
+        ticks = round_ticks(low, high, max(lines // 2, 5))
+        return dict(zip(ticks, NumericAxisFormatter().get_labels_for_ticks(ticks), strict=True))
+    # A line this coarse could put 220 beside the label 0, so each is labelled with the value at its middle.
+    step = (high - low) / lines
+    places = 1 - math.floor(math.log10(step))
+    middles = (low + (line + 0.5) * step for line in range(lines))
+    return {middle: f"{round(middle, places):z.{max(places, 0)}f}" for middle in middles}
 
 
 def _thinned(points: Sequence[Point], step: float) -> list[Point]:
@@ -107,9 +119,7 @@ class Chart(Vertical):
         half = max(high - low, drawing.least_span, abs(high) * 1e-6) * (0.5 + _MARGIN)
         low, high = (low + high) / 2 - half, (low + high) / 2 + half
         low = low if drawing.floor is None else drawing.floor
-        ticks = round_ticks(low, high, max(3, (self.size.height - _FRAME) // 2))
-        scale = dict(zip(ticks, NumericAxisFormatter().get_labels_for_ticks(ticks), strict=True))
-        labels = dict(drawing.levels) or scale
+        labels = dict(drawing.levels) or _scale(low, high, max(self.size.height - _FRAME, 1))
         # The plot cuts a label that is wider than its margin, which would make it another number.
         margin = max([4, *map(len, labels.values())]) + 1
         plot = self._plot
@@ -119,9 +129,10 @@ class Chart(Vertical):
         plot.set_ylimits(low, high)
         plot.set_x_formatter(_Labels(drawing.x_ticks))
         plot.set_y_formatter(_Labels({y: label.rjust(margin - 1) for y, label in labels.items()}))
-        for level, _ in drawing.levels:
-            plot.plot(drawing.x_range, (level, level), FAINT, HiResMode.BRAILLE)
         step = (drawing.x_range[1] - drawing.x_range[0]) / max(2 * self.size.width, 1)
+        across = [drawing.x_range[0] + 2 * step * column for column in range(self.size.width)]
+        for level, _ in drawing.levels:
+            plot.scatter(across, [level] * len(across), "╌", FAINT)
         for curve in (each for each in drawing.curves if each.points):
             x, y = zip(*_thinned(curve.points, step), strict=True)
             if curve.marker or len(x) == 1:

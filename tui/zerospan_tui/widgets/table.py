@@ -21,6 +21,8 @@ class Column:
     """May be shortened."""
     spare: int = 0
     """Where room is short, the column with the highest number goes first. 0 stays."""
+    luxury: bool = False
+    """Goes before the columns are set closer together."""
     least: int = 0
     """Keeps a column of changing figures from jumping."""
 
@@ -46,6 +48,9 @@ class Table:
         def least() -> int:
             return sum(min(w, _LEAST_PROSE) if columns[i].prose else w for i, w in widths.items()) + len(widths) - 1
 
+        for index in reversed(range(len(columns))):
+            if columns[index].luxury and least() + len(widths) - 1 > room:
+                del widths[index]
         while least() > room and len(widths) > 1:
             del widths[max(widths, key=lambda index: (columns[index].spare, index))]
         gap = 2 if least() + len(widths) - 1 <= room else 1
