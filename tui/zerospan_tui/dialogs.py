@@ -18,7 +18,7 @@ from .session import Session, Trouble
 from .widgets.fields import Choice, Tick
 from .widgets.sheet import Block, Scroller, Sheet
 
-_WIDEST_LABEL = 26
+_WIDEST_LABEL = 36
 
 
 def sentence(message: str) -> str:

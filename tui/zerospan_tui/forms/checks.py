@@ -94,8 +94,10 @@ async def typed(session: Session) -> Form:
     for channel, unit in gases.units.items():
         fields.append(gases.tick(channel))
         for key, label in _READINGS.items():
-            hint = f"{channel}: {label}, " + ("in s. It may be left empty" if key == "t90" else f"in {unit}")
-            fields.append(Field(f"{key} {channel}", f"  {label}", "", hint, key != "t90", shown=shown(channel, key)))
+            hint = "In s. It may be left empty" if key == "t90" else f"In {unit}"
+            fields.append(
+                Field(f"{key} {channel}", f"  {channel} {label}", "", hint, key != "t90", shown=shown(channel, key))
+            )
     fields += reason_if_ended(campaign)
 
     def arguments(values: Values) -> Json:

@@ -123,7 +123,10 @@ class Chart(Vertical):
         # The plot cuts a label that is wider than its margin, which would make it another number.
         margin = max([4, *map(len, labels.values())]) + 1
         plot = self._plot
-        plot.margin_left = margin
+        if margin != plot.margin_left:
+            plot.margin_left = margin
+            # Its canvases keep their old size otherwise, and the newest values fall off the right edge.
+            plot.call_after_refresh(plot.refresh, layout=True)
         plot.clear()
         plot.set_xlimits(*drawing.x_range)
         plot.set_ylimits(low, high)
