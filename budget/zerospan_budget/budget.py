@@ -99,6 +99,9 @@ class Budget:
     def row(self, name: str) -> Row:
         return {row.name: row for row in self.rows}[name]
 
+    def renamed(self, name: str) -> "Budget":
+        return replace(self, name=name)
+
     def scaled(self, factor: float, unit: str) -> "Budget":
         """The same budget after a multiplication that adds no uncertainty."""
         rows = tuple(replace(row, u=row.u * abs(factor)) for row in self.rows)

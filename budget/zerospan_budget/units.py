@@ -11,6 +11,7 @@ KELVIN_AT_0C = 273.15
 
 VOLUME_FRACTION = "volume fraction"
 MASS_CONCENTRATION = "mass concentration"
+MASS_FLOW = "mass flow"
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,19 @@ _FACTORS: dict[str, dict[str, float]] = {
     VOLUME_FRACTION: {"ppm": 1, "ppb": 1e-3, "vol%": 1e4},
     MASS_CONCENTRATION: {"mg/m³": 1, "µg/m³": 1e-3, "ng/m³": 1e-6, "g/m³": 1e3},
     "time": {"s": 1, "min": 60, "h": 3600},
+    "mass": {"mg": 1, "ng": 1e-6, "µg": 1e-3, "g": 1e3, "kg": 1e6},
+    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "in": 0.0254},
+    "volume": {"m³": 1, "l": 1e-3, "dm³": 1e-3, "ml": 1e-6, "ft³": 0.3048**3},
+    "normal volume": {"Nm³": 1, "Nl": 1e-3},
+    "flow": {"m³/h": 1, "m³/min": 60, "m³/s": 3600, "l/h": 1e-3, "l/min": 0.06, "l/s": 3.6, "ml/min": 6e-5},
+    "normal flow": {"Nm³/h": 1, "Nm³/s": 3600, "Nl/min": 0.06},
+    MASS_FLOW: {"kg/h": 1, "g/h": 1e-3, "mg/h": 1e-6, "g/s": 3.6, "mg/s": 3.6e-3, "kg/s": 3600, "t/h": 1e3},
+    "velocity": {"m/s": 1},
+    "pressure": {
+        **{"Pa": 1, "hPa": 100, "kPa": 1e3, "mbar": 100, "bar": 1e5, "atm": 101325},
+        **{"mmHg": 133.322387, "inHg": 3386.389, "mmH2O": 9.80665, "inH2O": 249.0889},
+    },
+    "relative humidity": {"%RH": 1},
 }
 _SPELLINGS = {
     "ppmv": "ppm",
@@ -44,6 +58,12 @@ _SPELLINGS = {
     "ng/Nm3": "ng/m³",
     "g/Nm3": "g/m³",
     "sec": "s",
+    "C": "°C",
+    "degC": "°C",
+    "F": "°F",
+    "degF": "°F",
+    "m3(n)": "Nm³",
+    "m3(n)/h": "Nm³/h",
 }
 
 
@@ -53,6 +73,10 @@ def _key(symbol: str) -> str:
 
 
 _UNITS = {_key(symbol): Unit(symbol, kind, factor) for kind, of in _FACTORS.items() for symbol, factor in of.items()}
+_UNITS |= {
+    _key(symbol): Unit(symbol, "temperature", factor, origin)
+    for symbol, factor, origin in (("K", 1, 0), ("°C", 1, KELVIN_AT_0C), ("°F", 5 / 9, KELVIN_AT_0C - 32 * 5 / 9))
+}
 _UNITS |= {_key(spelling): _UNITS[_key(symbol)] for spelling, symbol in _SPELLINGS.items()}
 
 

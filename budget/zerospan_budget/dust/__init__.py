@@ -1,0 +1,1 @@
+"""Dust and wash bottles: the duct, the sampling and their budgets."""

@@ -1,0 +1,31 @@
+"""A calibration certificate's table: values with their expanded uncertainties, absolute or in %."""
+
+from pathlib import Path
+
+from zerospan_budget.dust.certificate import CertificateTable
+from zerospan_budget.errors import InputError
+from zerospan_budget.units import Quantity, unit_named
+
+from .fields import at_key
+from .tables import Column, TableOptions, read_table
+
+COLUMNS = (Column("value", ("reference", "reading")), Column("expanded", ("U", "uncertainty", "expanded uncertainty")))
+
+
+def read_certificate_table(path: Path, unit: str, options: TableOptions | None = None) -> CertificateTable:
+    """The table in `unit`, which for a temperature must be K."""
+    table = read_table(path, COLUMNS, options)
+    value_unit, expanded_unit = table.unit("value"), table.unit("expanded")
+    rows = [(row.number("value"), row.number("expanded")) for row in table.rows]
+    with at_key(str(path)):
+        if not (value_unit and expanded_unit):
+            raise InputError(f"name the unit in both headers, as in: value [{unit}], expanded [%]")
+        relative = expanded_unit == "%"
+        points = [
+            (
+                Quantity(value, unit_named(value_unit)).to(unit),
+                expanded if relative else Quantity(expanded, unit_named(expanded_unit)).difference_in(unit),
+            )
+            for value, expanded in rows
+        ]
+        return CertificateTable.of(unit, points, relative=relative)
