@@ -15,6 +15,7 @@ _READ_BACK_PAUSE = 0.2
 class Poll(NamedTuple):
     readings: list[Reading]
     fault: str | None = None  # why some of the instrument could not be read
+    rejected: tuple[str, ...] = ()  # why each bad frame of a stream was dropped
 
 
 class Driver(Protocol):

@@ -26,7 +26,7 @@ class Listener(Protocol):
 class LinkStats:
     polls: int = 0  # including those that failed
     errors: int = 0
-    latency_s: float | None = None  # of the last good poll
+    latency_s: float | None = None  # of the last good poll; a stream has none
     last_error: str | None = None
 
 
@@ -43,7 +43,7 @@ class Health:
         self._told_kind: type[Exception] | None = None
         self._fault: str | None = None
 
-    def answered(self, readings: Sequence[Reading], latency: float) -> None:
+    def answered(self, readings: Sequence[Reading], latency: float | None) -> None:
         self.stats.polls += 1
         self.stats.latency_s = latency
         self.failures = 0
@@ -52,17 +52,22 @@ class Health:
             self._tell(self._listener.on_online)
         self._tell(self._listener.on_readings, readings)
 
-    def failed(self, error: Exception) -> None:
+    def rejected(self, reason: str) -> None:
+        """Count an error, and leave the state as it is."""
         self.stats.polls += 1
         self.stats.errors += 1
-        self.stats.last_error = reason = describe(error)
+        self.stats.last_error = reason
+
+    def failed(self, error: Exception, *, at_once: bool = False) -> None:
+        """One lost poll is forgiven, unless `at_once`."""
+        self.rejected(reason := describe(error))
         self.failures += 1
         kind = type(error)
         if self._online is False:
             # A bad line fails in several ways by turns, so a new reason must come twice.
             news = kind is not self._told_kind and kind is self._last_kind
         else:
-            news = self.failures > 1 or (self._online is None and isinstance(error, PortUnavailable))
+            news = at_once or self.failures > 1 or (self._online is None and isinstance(error, PortUnavailable))
         self._last_kind = kind
         if news:
             if not isinstance(error, DriverError):

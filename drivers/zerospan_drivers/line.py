@@ -72,7 +72,7 @@ class Line:
     """One port, used by one task."""
 
     def __init__(self, settings: InstrumentSettings) -> None:
-        self._link = make_link(settings)
+        self.link = make_link(settings)
         self._echo = settings.echo
         self._steps: dict[int | None, _Step] = {}
         self._quiet_until = 0.0
@@ -80,21 +80,21 @@ class Line:
         self.last_active = monotonic()
 
     def close(self) -> None:
-        self._link.close()
+        self.link.close()
 
     @asynccontextmanager
     async def turn(self, exchange: Exchange) -> AsyncIterator[None]:
         """Wrap the requests of one poll. What they gave can be trusted only if this ends without an error."""
-        if self._silences >= _SILENCES_BEFORE_REOPENING and self._link.may_be_dead():
+        if self._silences >= _SILENCES_BEFORE_REOPENING and self.link.may_be_dead():
             self._silences = 0
-            self._link.close()
-        await self._link.open()
+            self.link.close()
+        await self.link.open()
         step = self._steps.setdefault(exchange.sender, _Step())
-        if self._link.take().strip(exchange.filler):
+        if self.link.take().strip(exchange.filler):
             step.watched_until = monotonic() + _WATCH_TIME
             await self._await_silence(exchange, min(exchange.timeout, _MIN_LISTEN))
         yield
-        listen = self._link.frame_gap
+        listen = self.link.frame_gap
         if monotonic() < step.watched_until:
             listen = min(exchange.timeout, max(_MIN_LISTEN, 3 * step.turnaround))
         if listen:
@@ -108,18 +108,18 @@ class Line:
         """Send a request and return its reply. It may be sent several times, so it must be safe to repeat."""
         step = self._steps[exchange.sender]
         try:
-            while self._quiet_until and await self._link.receive(self._quiet_until):
+            while self._quiet_until and await self.link.receive(self._quiet_until):
                 if monotonic() >= self._quiet_until:
                     break
             self._quiet_until = 0.0
             if step.misses:
-                self._link.take()
+                self.link.take()
                 await self._transact(exchange, step, step.note(request()))
                 await self._await_silence(exchange, exchange.timeout)
                 step.misses = 0
             asking = step.note(request())
             for _ in range(1 + step.impostors(asking)):
-                await self._expect_nothing(exchange, self._link.frame_gap)
+                await self._expect_nothing(exchange, self.link.frame_gap)
                 reply, rest = await self._transact(exchange, step, asking)
                 if rest.strip(exchange.filler):
                     raise _surplus(exchange)
@@ -141,11 +141,11 @@ class Line:
         step.watched_until = now + _WATCH_TIME
 
     async def _transact(self, exchange: Exchange, step: _Step, request: Request[T]) -> tuple[T, bytes]:
-        self._link.send(request.frame)
+        self.link.send(request.frame)
         sent = self.last_active = monotonic()
         deadline = sent + exchange.timeout
         data = b""
-        while chunk := await self._link.receive(deadline):
+        while chunk := await self.link.receive(deadline):
             data += chunk
             try:
                 if len(data) > BUFFER_LIMIT:
@@ -189,13 +189,13 @@ class Line:
 
     async def _expect_nothing(self, exchange: Exchange, duration: float) -> None:
         deadline = monotonic() + duration
-        while data := await self._link.receive(deadline):
+        while data := await self.link.receive(deadline):
             if data.strip(exchange.filler):
                 raise _surplus(exchange)
 
     async def _await_silence(self, exchange: Exchange, duration: float) -> None:
         give_up = monotonic() + 4 * exchange.timeout
-        while await self._link.receive(monotonic() + duration):
+        while await self.link.receive(monotonic() + duration):
             if monotonic() > give_up:
                 raise BadFrame(f"{exchange.place} never falls silent: check that nothing else talks on this line")
 

@@ -16,6 +16,7 @@ from .links import CONNECT_TIMEOUT
 from .reading import Gas, Quality, worst
 from .registry import build_driver, by_port, check_sharing
 from .settings import InstrumentSettings
+from .stream import LISTEN_TIME
 
 __all__ = ["LinkStats", "Listener", "Poller", "make_pollers"]
 
@@ -54,7 +55,9 @@ class Poller:
         self._switches: deque[_Switch] = deque()
         self._wake = asyncio.Event()
         self._came_round = monotonic()
-        self._patience = 2 * CONNECT_TIMEOUT + 20 * max(each.timeout for each in instruments)
+        self._patience = 2 * CONNECT_TIMEOUT + 20 * max(
+            LISTEN_TIME if each.sends_unasked else each.timeout for each in instruments
+        )
 
     async def run(self) -> None:
         """Serve the port until cancelled."""
@@ -66,7 +69,7 @@ class Poller:
                 await self._serve_valves()
                 instrument = min(self._served.values(), key=lambda each: each.due)
                 if instrument.due <= monotonic():
-                    await self._poll(instrument)
+                    await (self._listen if instrument.settings.sends_unasked else self._poll)(instrument)
                     await asyncio.sleep(0)
                 elif not self._switches:
                     await self._sleep(instrument.due)
@@ -115,7 +118,7 @@ class Poller:
     async def _poll(self, instrument: _Instrument) -> None:
         started, health = monotonic(), instrument.health
         try:
-            readings, fault = await instrument.driver.poll()
+            readings, fault, _ = await instrument.driver.poll()
         except Exception as error:
             health.failed(error)
             self._schedule(instrument, error)
@@ -127,6 +130,24 @@ class Poller:
         health.answered(readings, monotonic() - started)
         health.set_fault("; ".join(filter(None, (instrument.valve_fault, fault))) or None)
         self._schedule(instrument, None)
+
+    async def _listen(self, instrument: _Instrument) -> None:
+        """A stream sets its own pace, and has waited out its timeout before it fails."""
+        health = instrument.health
+        try:
+            readings, fault, rejected = await instrument.driver.poll()
+        except Exception as error:
+            health.failed(error, at_once=True)
+            if not isinstance(error, NoAnswer):
+                # Closed for the pause, or what arrives meanwhile would pass for new.
+                self._line.close()
+                instrument.due = monotonic() + _PORT_RETRY
+            return
+        for reason in rejected:
+            health.rejected(reason)
+        if readings:
+            health.answered(readings, None)
+            health.set_fault(fault)
 
     def _schedule(self, instrument: _Instrument, error: Exception | None) -> None:
         settings, failures, now = instrument.settings, instrument.health.failures, monotonic()

@@ -13,6 +13,8 @@ from .line import Line
 from .modbus.driver import ModbusDriver
 from .modbus.settings import ModbusChannel, ModbusInstrument
 from .settings import ChannelSettings, InstrumentSettings
+from .text.driver import line_driver
+from .text.settings import LineChannel, LineInstrument
 
 __all__ = ["DRIVERS", "DriverKind", "build_driver", "by_port", "check_sharing"]
 
@@ -27,6 +29,7 @@ class DriverKind:
 DRIVERS: dict[str, DriverKind] = {
     "modbus": DriverKind(ModbusInstrument, ModbusChannel, ModbusDriver),
     "ak": DriverKind(AkInstrument, AkChannel, AkDriver),
+    "line": DriverKind(LineInstrument, LineChannel, line_driver),
 }
 
 
@@ -53,6 +56,8 @@ def check_sharing(instruments: Sequence[InstrumentSettings]) -> None:
             both = f"{one.id} and {other.id} share {one.port}"
             if one.framing != other.framing:
                 raise ValueError(f"{both} but speak {one.framing} and {other.framing}: give each its own port")
+            if not (one.shares_port and other.shares_port):
+                raise ValueError(f"{both}, but {one.framing} carry no address: give each its own port")
             for key in ("echo",) if one.endpoint else ("baud", "parity", "data_bits", "stop_bits", "echo"):
                 if getattr(one, key) != getattr(other, key):
                     raise ValueError(f"{both} but differ in {key}: set the same on both")

@@ -103,6 +103,15 @@ class InstrumentSettings(Settings):
     def has_valves(self) -> bool:
         return False
 
+    @property
+    def sends_unasked(self) -> bool:
+        return False
+
+    @property
+    def shares_port(self) -> bool:
+        """Whether the protocol can tell instruments on one port apart."""
+        return not self.sends_unasked
+
 
 def _endpoint(port: str) -> Endpoint | None:
     if "://" not in port:

@@ -1,1 +1,1 @@
-"""Simulated analyzers that speak the wire protocols, for the demo and the tests."""
+"""Simulated instruments that speak the wire protocols, for the demo and the tests."""

@@ -3,19 +3,48 @@
 import asyncio
 import os
 import tty
-from collections.abc import AsyncIterator
-from contextlib import ExitStack, asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 from pathlib import Path
-from typing import Protocol, cast
+from typing import Protocol, cast, runtime_checkable
 
 from ..links import BUFFER_LIMIT
 
-__all__ = ["Simulator", "on_pty", "on_tcp"]
+__all__ = ["Simulator", "Talker", "on_pty", "on_tcp"]
 
 
 class Simulator(Protocol):
     def respond(self, received: bytearray) -> bytes:
         """Remove the whole requests from `received` and return their replies."""
+
+
+@runtime_checkable
+class Talker(Protocol):
+    """A simulator that also sends without being asked."""
+
+    every_s: float
+
+    def unasked(self) -> bytes:
+        """What it sends now."""
+
+
+@contextmanager
+def _talking(simulator: Simulator, write: Callable[[bytes], None]) -> Iterator[None]:
+    if not isinstance(simulator, Talker):
+        yield
+        return
+    loop = asyncio.get_running_loop()
+
+    def talk() -> None:
+        nonlocal timer
+        timer = loop.call_at(max(timer.when() + simulator.every_s, loop.time()), talk)
+        write(simulator.unasked())
+
+    timer = loop.call_later(0, talk)
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def _answer(simulator: Simulator, received: bytearray, data: bytes) -> bytes:
@@ -31,10 +60,14 @@ async def on_pty(simulator: Simulator, link: Path) -> AsyncIterator[Path]:
     loop = asyncio.get_running_loop()
     received = bytearray()
 
-    def serve() -> None:
+    def write(data: bytes) -> None:
         # Like a real line, it drops what nobody reads.
         with suppress(BlockingIOError):
-            os.write(master, _answer(simulator, received, os.read(master, BUFFER_LIMIT)))
+            os.write(master, data)
+
+    def serve() -> None:
+        with suppress(BlockingIOError):
+            write(_answer(simulator, received, os.read(master, BUFFER_LIMIT)))
 
     with ExitStack() as cleanup:
         # The slave stays open here, or the master would fail whenever no client has it.
@@ -49,6 +82,7 @@ async def on_pty(simulator: Simulator, link: Path) -> AsyncIterator[Path]:
         cleanup.callback(link.unlink, missing_ok=True)
         loop.add_reader(master, serve)
         cleanup.callback(loop.remove_reader, master)
+        cleanup.enter_context(_talking(simulator, write))
         yield link
 
 
@@ -74,9 +108,16 @@ async def on_tcp(simulator: Simulator, port: int = 0) -> AsyncIterator[int]:
     """Serve on 127.0.0.1 and yield the port number; 0 picks a free one."""
     connections: set[asyncio.Transport] = set()
     loop = asyncio.get_running_loop()
+
+    def write(data: bytes) -> None:
+        for transport in connections:
+            if not transport.is_closing() and not transport.get_write_buffer_size():
+                transport.write(data)
+
     server = await loop.create_server(lambda: _Connection(simulator, connections), "127.0.0.1", port)
     try:
-        yield server.sockets[0].getsockname()[1]
+        with _talking(simulator, write):
+            yield server.sockets[0].getsockname()[1]
     finally:
         server.close()
         for transport in tuple(connections):
