@@ -22,6 +22,10 @@ def ak(port, *channels, **keys):
     return _instrument("ak", port, channels or [{"id": "CO", "field": 1}, {"id": "O2", "field": 2}], keys)
 
 
+def line(port, *channels, **keys):
+    return _instrument("line", port, channels or [{"id": "CO", "field": 1}, {"id": "O2", "field": 2}], keys)
+
+
 def _instrument(driver, port, channels, keys):
     table = {"id": "unit", "port": str(port), "interval": 0.01, "timeout": 2, "channel": channels}
     return DRIVERS[driver].instrument.model_validate(table | keys)

@@ -34,6 +34,7 @@ def _talking(simulator: Simulator, write: Callable[[bytes], None]) -> Iterator[N
         yield
         return
     loop = asyncio.get_running_loop()
+    timer: asyncio.TimerHandle
 
     def talk() -> None:
         nonlocal timer
