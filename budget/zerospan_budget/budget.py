@@ -54,6 +54,8 @@ class Budget:
     """What the method warns of. `warnings` adds what follows from the rows themselves."""
     limit: float | None = None
     approach: str | None = None
+    judged_by: "Budget | None" = None
+    """The part that gives the class, where the limit is on that part. `limit` is then its equivalent here."""
 
     @property
     def u(self) -> float:
@@ -78,6 +80,8 @@ class Budget:
 
     @property
     def conformity(self) -> str | None:
+        if self.judged_by:
+            return self.judged_by.conformity
         return None if self.limit is None else conformity_class(self.value, self.U, self.limit)
 
     @property
@@ -105,7 +109,7 @@ class Budget:
     def scaled(self, factor: float, unit: str) -> "Budget":
         """The same budget after a multiplication that adds no uncertainty."""
         rows = tuple(replace(row, u=row.u * abs(factor)) for row in self.rows)
-        return replace(self, value=self.value * factor, unit=unit, rows=rows, limit=None)
+        return replace(self, value=self.value * factor, unit=unit, rows=rows, limit=None, judged_by=None)
 
     def to_json(self) -> dict[str, Any]:
         u = self.u

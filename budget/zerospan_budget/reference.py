@@ -8,6 +8,7 @@ from .gases import concentration_in
 from .units import VOLUME_FRACTION, Quantity, unit_named
 
 OXYGEN_IN_AIR = 20.9  # vol%
+LOPSIDED = "Oxygen is so near that of air that the interval is lopsided: the upper side is wider than U."
 
 # Closer to air than this, the factor exceeds 20 at 11 % oxygen and is mostly noise.
 _NEAREST_TO_AIR = 0.5  # vol%
@@ -62,7 +63,7 @@ def at_reference_oxygen(budget: Budget, oxygen: Budget, reference: float, air: f
     rows += (Row("oxygen", "reference", sensitivity * own.u, source, own.dof),)
     notes = corrected.notes
     if distance / 4 < oxygen.U:
-        notes += ("Oxygen is so near that of air that the interval is lopsided: the upper side is wider than U.",)
+        notes += (LOPSIDED,)
     parts = (*corrected.parts, replace(oxygen, name="oxygen"))
     return replace(corrected, rows=rows, parts=parts, notes=notes)
 

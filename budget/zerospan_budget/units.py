@@ -29,16 +29,19 @@ _FACTORS: dict[str, dict[str, float]] = {
     MASS_CONCENTRATION: {"mg/m³": 1, "µg/m³": 1e-3, "ng/m³": 1e-6, "g/m³": 1e3},
     "time": {"s": 1, "min": 60, "h": 3600},
     "mass": {"mg": 1, "ng": 1e-6, "µg": 1e-3, "g": 1e3, "kg": 1e6},
-    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "in": 0.0254},
-    "volume": {"m³": 1, "l": 1e-3, "dm³": 1e-3, "ml": 1e-6, "ft³": 0.3048**3},
+    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "in": 0.0254, "ft": 0.3048},
+    "volume": {"m³": 1, "l": 1e-3, "dm³": 1e-3, "ml": 1e-6, "cm³": 1e-6, "ft³": 0.3048**3},
     "normal volume": {"Nm³": 1, "Nl": 1e-3},
-    "flow": {"m³/h": 1, "m³/min": 60, "m³/s": 3600, "l/h": 1e-3, "l/min": 0.06, "l/s": 3.6, "ml/min": 6e-5},
-    "normal flow": {"Nm³/h": 1, "Nm³/s": 3600, "Nl/min": 0.06},
+    "flow": {
+        **{"m³/h": 1, "m³/min": 60, "m³/s": 3600, "ft³/min": 60 * 0.3048**3},
+        **{"l/h": 1e-3, "l/min": 0.06, "l/s": 3.6, "ml/min": 6e-5},
+    },
+    "normal flow": {"Nm³/h": 1, "Nm³/min": 60, "Nm³/s": 3600, "Nl/h": 1e-3, "Nl/min": 0.06},
     MASS_FLOW: {"kg/h": 1, "g/h": 1e-3, "mg/h": 1e-6, "g/s": 3.6, "mg/s": 3.6e-3, "kg/s": 3600, "t/h": 1e3},
-    "velocity": {"m/s": 1},
+    "velocity": {"m/s": 1, "m/min": 1 / 60, "ft/s": 0.3048},
     "pressure": {
         **{"Pa": 1, "hPa": 100, "kPa": 1e3, "mbar": 100, "bar": 1e5, "atm": 101325},
-        **{"mmHg": 133.322387, "inHg": 3386.389, "mmH2O": 9.80665, "inH2O": 249.0889},
+        **{"mmHg": 133.322387, "inHg": 3386.389, "mmH2O": 9.80665, "inH2O": 249.0889, "psi": 6894.757},
     },
     "relative humidity": {"%RH": 1},
 }
@@ -58,6 +61,12 @@ _SPELLINGS = {
     "ng/Nm3": "ng/m³",
     "g/Nm3": "g/m³",
     "sec": "s",
+    "hr": "h",
+    "Torr": "mmHg",
+    "mmWC": "mmH2O",
+    "cfm": "ft³/min",
+    "dm3/min": "l/min",
+    "dm3/h": "l/h",
     "C": "°C",
     "degC": "°C",
     "F": "°F",
@@ -84,7 +93,7 @@ def unit_named(symbol: str) -> Unit:
     if unit := _UNITS.get(_key(symbol)):
         return unit
     if symbol.strip() == "%":
-        raise InputError("a bare % is always relative. Write a concentration as vol%")
+        raise InputError("a bare % is always relative. Write a concentration as vol%, and a humidity as %RH")
     raise InputError(f"{symbol!r} is not a known unit. {suggest(symbol, (unit.symbol for unit in _UNITS.values()))}")
 
 
@@ -140,6 +149,11 @@ def parse_quantity(text: str, default_unit: str | None = None) -> Quantity:
     if not (symbol := symbol or default_unit or ""):
         raise InputError(f'{text!r} has no unit. Write number and unit in quotes, such as "220 ppm"')
     return Quantity(value, unit_named(symbol))
+
+
+def is_normal(text: str) -> bool:
+    """Whether a quantity's unit says that its volume is at normal conditions, as mg/Nm³ and Nm³/h do."""
+    return bool(re.search(r"(?:^|/)n(?:m3|l)|\(n\)", _key(split_number(text)[1])))
 
 
 def parse_share(text: str) -> float:

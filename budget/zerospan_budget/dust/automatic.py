@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from ..budget import Budget, Row
-from ..errors import Undefined
+from ..errors import InputError, Undefined
 from ..figures import Figure, product_budget
-from ..uncertainty import Uncertainty
+from ..uncertainty import Percentage, Uncertainty
 
 DEFAULTS = {
     "composition": Uncertainty.parse("expanded", "2 %"),
@@ -19,6 +19,7 @@ WITHOUT_CERTIFICATE = {
     "static_pressure": Uncertainty.parse("expanded", "2 hPa"),
     "duct_temperature": Uncertainty.parse("expanded", "2 %"),
     "dynamic_pressure": Uncertainty.parse("expanded", "10 %"),
+    "velocity": Uncertainty.parse("expanded", "10 %"),
     "humidity": Uncertainty.parse("expanded", "4.4 %"),
     "sample_flow": Uncertainty.parse("max", "5 %"),
     "duration": Uncertainty.parse("expanded", "0.66 %"),
@@ -28,6 +29,8 @@ Factor = tuple[str, str, float, str]
 
 
 def _share(name: str, group: str, uncertainty: Uncertainty, times: float = 1.0) -> Factor:
+    if not isinstance(uncertainty.amount, Percentage):
+        raise InputError(f"{name}: give its uncertainty as a percentage")
     return name, group, times * uncertainty.standard("m", 1.0), str(uncertainty) + (" × 2" if times == 2 else "")
 
 
@@ -46,7 +49,7 @@ def _relative(name: str, *factors: Factor) -> Budget:
 
 @dataclass(frozen=True)
 class DuctReadings:
-    """Pressures are in Pa and the temperature in K. `velocity` replaces `dynamic_pressure` if it is certified itself."""
+    """In Pa and K. `velocity` replaces `dynamic_pressure` if it is certified itself."""
 
     barometric_pressure: Figure
     static_pressure: Figure
@@ -79,7 +82,7 @@ class DuctReadings:
 
 def flow_budget(flow: float, unit: str, duct: DuctReadings) -> Budget:
     """The volume flow: its part `flow` is δ_w, to which the duct's size is added."""
-    parts = duct.density_parts()
+    parts: tuple[Budget, ...] = duct.density_parts()
     factors = [_share("flow_method", "flow", duct.flow_method)]
     if duct.velocity:
         factors.append(_measured("velocity", "flow", duct.velocity))

@@ -43,12 +43,16 @@ class CertificateTable:
         )
 
     def outside(self, value: float) -> str | None:
-        """What to warn of, where the table does not reach `value`."""
+        """What to warn of, where the table does not reach `value` or only its point at zero does."""
         (low, _), (high, _) = self.points[0], self.points[-1]
-        if low <= value <= high:
+        if not low <= value <= high:
+            end = low if value < low else high
+            where = f"outside its table ({low:.6g} to {high:.6g} {self.unit})"
+        elif abs(value) < abs(end := min((point for point, _ in self.points if point), key=abs)):
+            where = f"outside its table's percentages, which start at {end:.6g} {self.unit}"
+        else:
             return None
-        end = low if value < low else high
-        words = f"{value:.4g} {self.unit} lies outside its table ({low:.6g} to {high:.6g} {self.unit}), so {self.percent_at(end):.3g} % is taken"
+        words = f"{value:.4g} {self.unit} lies {where}, so {self.percent_at(value):.3g} % is taken"
         if value and abs(value) < abs(end):
-            words += f"; the same absolute uncertainty would be {self.percent_at(end) * abs(end / value):.2g} %"
+            words += f"; the same absolute uncertainty would be {self.percent_at(end) * abs(end / value):.3g} %"
         return words

@@ -40,6 +40,8 @@ def to_normal(temperature: float, pressure: float) -> float:
 
 def dry_molar_mass(oxygen: float, carbon_dioxide: float) -> float:
     """From fractions of the dry gas; the rest is the air's nitrogen and argon."""
+    if oxygen + carbon_dioxide > 1:
+        raise Undefined("oxygen and carbon dioxide add up to more than 100 vol%")
     return _OXYGEN * oxygen + _CARBON_DIOXIDE * carbon_dioxide + _NITROGEN_WITH_ARGON * (1 - oxygen - carbon_dioxide)
 
 
@@ -62,6 +64,8 @@ def saturation_pressure(temperature: float) -> float:
 
 def water_from_humidity(relative_humidity: float, temperature: float, pressure: float) -> float:
     """The temperature and pressure are those at the hygrometer, not the duct's."""
+    if pressure <= 0:
+        raise Undefined("the pressure at the hygrometer must be above zero")
     water = relative_humidity * saturation_pressure(temperature) / pressure
     if not 0 <= water < 1 or relative_humidity > 1.05:
         raise Undefined(f"{100 * relative_humidity:.0f} %RH at {temperature - KELVIN_AT_0C:.0f} °C is impossible")
@@ -71,6 +75,8 @@ def water_from_humidity(relative_humidity: float, temperature: float, pressure: 
 def water_from_condensate(grams: float, dry_normal_volume: float) -> float:
     if dry_normal_volume <= 0:
         raise Undefined("no gas was sampled")
+    if grams < 0:
+        raise Undefined("the condensate cannot weigh less than nothing")
     return (vapour := grams * _VAPOUR_PER_GRAM) / (vapour + dry_normal_volume)
 
 
@@ -96,6 +102,8 @@ class DuctGas:
 
     def velocity(self, dynamic_pressures: Sequence[float], pitot_factor: float) -> float:
         """The mean of the velocities, which the root of the mean pressure would overstate."""
+        if not dynamic_pressures:
+            raise Undefined("there is no reading of the dynamic pressure")
         if (mean := math.fsum(dynamic_pressures) / len(dynamic_pressures)) <= 0:
             raise Undefined(
                 f"the dynamic pressure is {mean:.3g} Pa: there is no flow, or the pitot tube is turned round"
@@ -108,6 +116,8 @@ class DuctGas:
         return math.pi / 4 * nozzle**2 * velocity * self.to_dry_normal
 
     def nozzle_for(self, velocity: float, dry_normal_flow: float) -> float:
+        if velocity <= 0 or dry_normal_flow <= 0 or self.water >= 1:
+            raise Undefined("a nozzle needs a velocity and a dry sample flow above zero")
         return math.sqrt(dry_normal_flow / self.isokinetic_flow(velocity, 1.0))
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..budget import Budget, Row
-from ..errors import Undefined
+from ..errors import InputError, Undefined, suggest
 from ..figures import Figure, product_budget
 from ..gases import gas_key
-from ..reference import OXYGEN_IN_AIR, oxygen_factor
+from ..reference import LOPSIDED, OXYGEN_IN_AIR, oxygen_factor
 from ..uncertainty import Uncertainty
 from .flow import WORST_CASE, to_normal
 
@@ -40,8 +40,17 @@ def is_metal(substance: str) -> bool:
     return substance in METALS or gas_key(substance) == "metals"
 
 
+def substance_named(name: str) -> str:
+    """The method's own spelling. A metal's symbol must be exact, since CO is not cobalt."""
+    if name in METALS:
+        return name
+    if known := {gas_key(each): each for each in SUBSTANCES}.get(gas_key(name)):
+        return known
+    raise InputError(f"the method has no figures for {name!r}. {suggest(name, SUBSTANCES)} A metal's symbol also works")
+
+
 def analysis_uncertainty(substance: str) -> Uncertainty:
-    return Uncertainty.parse("expanded", "10 %" if is_metal(substance) or substance == "Hg" else "5 %")
+    return Uncertainty.parse("expanded", "10 %" if is_metal(substance) or gas_key(substance) == "hg" else "5 %")
 
 
 @dataclass(frozen=True)
@@ -73,9 +82,13 @@ def oxygen_correction(oxygen: Figure | None, reference: float | None, air: float
     if oxygen is None:
         raise Undefined("oxygen: there is a reference oxygen but no measured one")
     try:
-        return oxygen_factor(oxygen.value, reference, air), oxygen.u / (air - oxygen.value)
+        return oxygen_factor(oxygen.value, reference, air, 2 * oxygen.u), oxygen.u / (air - oxygen.value)
     except Undefined as reason:
         raise Undefined(f"oxygen: {reason}") from None
+
+
+def oxygen_notes(oxygen: Figure, air: float) -> tuple[str, ...]:
+    return (LOPSIDED,) if (air - oxygen.value) / 4 < 2 * oxygen.u else ()
 
 
 def dust_influences(
@@ -88,7 +101,7 @@ def dust_influences(
     deviation: float = 0.0,
 ) -> dict[str, Uncertainty]:
     """`deviation` is the share by which the missing points are judged to differ from the mean."""
-    if missing >= planned:
+    if not 0 <= missing < planned:
         raise Undefined(f"points: {missing} missing of {planned} planned leaves none that was sampled")
     if isokinetic_rate <= 0:
         raise Undefined("isokinetic_rate: it must be above zero")
@@ -107,6 +120,8 @@ def wash_bottle_influences(
     """`efficiency` is that of each of two bottles."""
     if efficiency is None and is_metal(substance):
         raise Undefined("efficiency: for metals, the bottles' absorption efficiency must be given")
+    if efficiency is not None and not 0 < efficiency <= 1:
+        raise Undefined("efficiency: it must lie between 0 and 100 %")
     return {
         "probe_loss": _at_most(0.02),
         "handling": _at_most(0.05 if handled_in == "field" else 0.02),
@@ -127,9 +142,11 @@ def manual_budget(name: str, sampled: Sampled, influences: Mapping[str, Uncertai
         for figure in (getattr(sampled, key),)
     ]
     rows.append(Row("mass", "measurable", sampled.mass.u * per_mg, sampled.mass.source))
+    notes: tuple[str, ...] = ()
     if sampled.oxygen and sampled.oxygen_reference is not None:
         source = f"{sampled.oxygen.source}; to {sampled.oxygen_reference:g} vol% with K = {sampled.air:g}"
         rows.append(Row("oxygen", "measurable", abs(value) * oxygen_share, source))
+        notes = oxygen_notes(sampled.oxygen, sampled.air)
     for key, uncertainty in influences.items():
         rows.append(
             Row(
@@ -139,7 +156,7 @@ def manual_budget(name: str, sampled: Sampled, influences: Mapping[str, Uncertai
                 str(uncertainty),
             )
         )
-    return Budget(name, value, "mg/m³", tuple(rows), approach="manual")
+    return Budget(name, value, "mg/m³", tuple(rows), notes=notes, approach="manual")
 
 
 def manual_flow_budget(flow: float, known: Mapping[str, tuple[float, str]] | None = None) -> Budget:

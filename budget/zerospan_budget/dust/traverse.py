@@ -18,6 +18,10 @@ class Duct:
     depth: float
     width: float | None = None
 
+    def __post_init__(self) -> None:
+        if not all(0 < size < math.inf for size in (self.depth, self.width) if size is not None):
+            raise InputError("a duct's size must be above zero")
+
     @property
     def area(self) -> float:
         return self.depth * self.width if self.width else math.pi / 4 * self.depth**2
