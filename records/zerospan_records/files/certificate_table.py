@@ -1,5 +1,6 @@
 """A calibration certificate's table: values with their expanded uncertainties, absolute or in %."""
 
+import re
 from pathlib import Path
 
 from zerospan_budget.dust.certificate import CertificateTable
@@ -20,6 +21,8 @@ def read_certificate_table(path: Path, unit: str, options: TableOptions | None =
     with at_key(str(path)):
         if not (value_unit and expanded_unit):
             raise InputError(f"name the unit in both headers, as in: value [{unit}], expanded [%]")
+        if re.match(r"u\s*[\[(]", table.headers["expanded"]):
+            raise InputError("a small u is a standard uncertainty. Give the expanded one, headed U or expanded")
         relative = expanded_unit == "%"
         points = [
             (
