@@ -8,9 +8,13 @@ from typing import TypeVar
 from zerospan_budget.errors import Undefined
 from zerospan_budget.verdict import Response
 from zerospan_records.campaigns.assessment import Assessment, Basis, assess, basis_of, oxygen_channel, with_reference
+from zerospan_records.campaigns.campaign import Campaign
 from zerospan_records.campaigns.ledger import Ledger
 from zerospan_records.campaigns.means import PeriodSums
 from zerospan_records.campaigns.results import PeriodResult, period_result
+from zerospan_records.dust.results import RunResult, run_result
+from zerospan_records.dust.run import Run
+from zerospan_records.dust.sampling import RunSums
 from zerospan_records.entries import Details
 from zerospan_records.store.archive import Archive
 from zerospan_records.store.schema import CHECK, WARNING
@@ -27,6 +31,7 @@ class Figures:
         self._ledger: Ledger | None = None
         self._bases: dict[str, tuple[Basis, list[Response]]] = {}
         self._sums: PeriodSums | None = None
+        self._run_sums: RunSums | None = None
 
     async def work_out(self, sums: Callable[[], T]) -> T:
         """The other methods may only be called from inside `sums`."""
@@ -72,6 +77,12 @@ class Figures:
         """The open campaign's running period, or else its latest."""
         sums = self._period_sums(ledger, stored_until)
         return period_result(ledger, sums) if sums else None
+
+    def run(self, ledger: Ledger, campaign: Campaign, run: Run, stored_until: int) -> RunResult:
+        sums = self._run_sums
+        if sums is None or sums.campaign is not campaign or sums.run is not run:
+            sums = self._run_sums = RunSums(campaign, run)
+        return run_result(ledger, sums.read(self._archive, stored_until))
 
     def _period_sums(self, ledger: Ledger, stored_until: int) -> PeriodSums | None:
         campaign = ledger.open_campaign

@@ -3,17 +3,21 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import NamedTuple
 
 from zerospan_drivers.reading import Quality, Reading
+from zerospan_records.dust.sampler import SamplerChannel, SamplerSetup, believable
 from zerospan_records.setup import ChannelSetup
-from zerospan_records.store.schema import CHECK, INVALID, OVER_RANGE, QUALITIES
+from zerospan_records.store.schema import CHECK, INVALID, OVER_RANGE, QUALITIES, WARNING
 from zerospan_records.store.writer import Poll
 from zerospan_records.times import SECOND
 
 from .recorder import Recorder
 
 TREND_POINTS = 1800
+_MISSED_POLLS = 3
+_LEAST_PATIENCE_S = 2.0
 _TREND_STEP = SECOND * 9 // 20
 _CODES = {Quality(name): code for code, name in enumerate(QUALITIES)}
 # No analyzer drifts this far under zero: such a value is a fault code or a wrong register.
@@ -30,13 +34,22 @@ class Sample(NamedTuple):
 class LiveChannel:
     name: str
     number: int
-    range: float
+    lowest: float
+    highest: float
+    beyond: int
+    """The quality above `highest`. Under `lowest` a reading is invalid."""
     latest: Sample | None = None
     trend: deque[Sample] = field(default_factory=lambda: deque(maxlen=TREND_POINTS))
     on_test_gas: bool = False
     purge_until: int = 0
     watcher: Callable[[int, float], None] | None = None
     """A guided check, which needs every reading."""
+
+
+def _live_channel(channel: ChannelSetup | SamplerChannel) -> LiveChannel:
+    if isinstance(channel, SamplerChannel):
+        return LiveChannel(channel.name, channel.number, *believable(channel.role, channel.unit), INVALID)
+    return LiveChannel(channel.name, channel.number, _LOWEST_BELIEVABLE * channel.range, channel.range, OVER_RANGE)
 
 
 @dataclass
@@ -49,13 +62,13 @@ class LiveInstrument:
 
 
 class Live:
-    def __init__(self, recorder: Recorder, channels: Sequence[ChannelSetup], purge_s: float) -> None:
+    def __init__(self, recorder: Recorder, channels: Sequence[ChannelSetup | SamplerChannel], purge_s: float) -> None:
         self._recorder = recorder
         self.purge_s = purge_s
         self.instruments: dict[str, LiveInstrument] = {}
         self.channels: dict[str, LiveChannel] = {}
         for channel in channels:
-            state = self.channels[channel.name] = LiveChannel(channel.name, channel.number, channel.range)
+            state = self.channels[channel.name] = _live_channel(channel)
             self.instruments.setdefault(channel.instrument, LiveInstrument()).channels[channel.id] = state
 
     def on_readings(self, instrument: str, readings: Sequence[Reading]) -> None:
@@ -65,7 +78,7 @@ class Live:
         values = []
         for name, value, reported in readings:
             channel, quality = source.channels[name], _CODES[reported]
-            if value is None or value < _LOWEST_BELIEVABLE * channel.range:
+            if value is None or value < channel.lowest:
                 quality = INVALID
             elif quality != INVALID:
                 # Test gas that was switched on at the analyzer's own panel needs its purge too.
@@ -73,8 +86,8 @@ class Live:
                     channel.purge_until = tick + round(self.purge_s * SECOND)
                 if channel.on_test_gas or tick < channel.purge_until:
                     quality = CHECK
-                elif value > channel.range:
-                    quality = OVER_RANGE
+                elif value > channel.highest:
+                    quality = channel.beyond
                 if channel.watcher:
                     channel.watcher(tick, value)
             values.append((channel.number, value, quality))
@@ -82,6 +95,27 @@ class Live:
             if not channel.trend or tick - channel.trend[-1].tick >= _TREND_STEP:
                 channel.trend.append(sample)
         self._recorder.add(Poll(tick, skew, values))
+
+    def fresh(self, channel: ChannelSetup | SamplerChannel, now: int) -> Sample | None:
+        """A last value is never taken for a present one."""
+        sample = self.channels[channel.name].latest
+        patience = max(_MISSED_POLLS * channel.interval, _LEAST_PATIENCE_S) * SECOND
+        return (
+            sample if sample and self.instruments[channel.instrument].online and now - sample.tick <= patience else None
+        )
+
+    def sampler_readings(self, sampler: SamplerSetup, seconds: float) -> dict[str, float]:
+        """By role and in working units: the mean of the last `seconds`, which evens out the turbulence."""
+        now, readings = self._recorder.time.now().tick, {}
+        for channel in sampler.channels:
+            if channel.name in self.channels and (latest := self.fresh(channel, now)):
+                since = latest.tick if channel.role == "running" else latest.tick - seconds * SECOND
+                recent = {latest, *(each for each in self.channels[channel.name].trend if each.tick >= since)}
+                values = [each.value for each in recent if each.value is not None and each.quality <= WARNING]
+                if values and latest.quality <= WARNING:
+                    factor, offset = channel.conversion
+                    readings[channel.role] = fmean(values) * factor + offset
+        return readings
 
     def on_online(self, instrument: str) -> None:
         source = self.instruments[instrument]

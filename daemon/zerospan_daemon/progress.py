@@ -11,6 +11,7 @@ from zerospan_records.setup import ChannelSetup
 from zerospan_records.times import SECOND
 
 from .client import Json
+from .run_progress import run_step
 
 _LAST_PART_OF_WINDOW = 0.25
 
@@ -44,7 +45,7 @@ def check_before_warnings(campaign: Campaign, period: Period) -> list[str]:
         if interval is None or interval.before is None or interval.before.as_left is None:
             unchecked.append(channel)
             continue
-        first = min(each.start.tick for each in campaign.periods.values() if interval.overlaps(each))
+        first = min(each.start.tick for each in campaign.spans.values() if interval.overlaps(each))
         if (first - interval.before.check.end.tick) / SECOND > _window(campaign):
             stale.append(channel)
     warnings = [f"There is no check before period {period.name} for {names_of(unchecked)}."] if unchecked else []
@@ -58,11 +59,11 @@ def check_before_warnings(campaign: Campaign, period: Period) -> list[str]:
 
 def window_warnings(campaign: Campaign, now: int) -> list[str]:
     """Said in the last quarter of the window, and once it has run out."""
-    if campaign.running_period:
+    if any(span.end is None for span in campaign.spans.values()):
         return []
     window = _window(campaign)
     if owed := awaiting_check_after(campaign):
-        left = window - (now - max(period.end_tick for period in campaign.periods.values())) / SECOND
+        left = window - (now - max(period.end_tick for period in campaign.spans.values())) / SECOND
         if left < 0:
             return [
                 f"The check after is overdue for {names_of(owed)}. Make it all the same: it still gives the verdict."
@@ -101,6 +102,8 @@ def _check_step(ledger: Ledger, role: str, owed: list[ChannelSetup], otherwise: 
 def next_step(ledger: Ledger, now: int) -> Json:
     if (campaign := ledger.open_campaign) is None:
         return _step("campaign.start", "Start a campaign")
+    if run := campaign.active_run:
+        return run_step(run, now)
     if period := campaign.running_period:
         return _step("period.stop", f"Stop period {period.name} when it is long enough")
     owed = awaiting_check_after(campaign)
@@ -108,7 +111,7 @@ def next_step(ledger: Ledger, now: int) -> Json:
     if step := _check_step(ledger, "after", owed, ", or start another period" if untouched else ""):
         return step
     latest = max(campaign.checks.values(), key=lambda check: check.start.tick, default=None)
-    if campaign.periods and (latest is None or latest.role == "after" or owed):
+    if campaign.spans and (latest is None or latest.role == "after" or owed):
         return _step("campaign.end", "Look at the results, then end the campaign")
     unchecked = [
         channel

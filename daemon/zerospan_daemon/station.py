@@ -33,7 +33,7 @@ class Station(Desk):
     def __init__(self, config: Config, recorder: Recorder) -> None:
         """The settings must be on record already, so that each channel has its number."""
         super().__init__(config, recorder)
-        self.live = Live(recorder, self.ledger.setup.channels, config.check.purge_time)
+        self.live = Live(recorder, self.ledger.setup.every_channel, config.check.purge_time)
         self.pollers = make_pollers(config.instruments, self.live)
         self.rig = Rig(self, self.live, {name: poller for poller in self.pollers for name in poller.instruments})
         self.figures = Figures(recorder.archive)
@@ -97,7 +97,7 @@ class Station(Desk):
                 self.settings_problem = problem
                 self.recorder.event("warning", "settings", problem)
             return
-        self._file_times, self.settings_problem = file_times, None
+        self._file_times, self.settings_problem = [_changed_at(path) for path in config.sources], None
         self.live.purge_s = config.check.purge_time
         self.recorder.event("info", "settings", "The edited settings are in use.")
 
@@ -111,4 +111,4 @@ class Station(Desk):
 
 
 def _wiring(config: Config) -> object:
-    return config.folder, config.instruments, [channel.identity for channel in config.setup.channels]
+    return config.folder, config.instruments, [channel.identity for channel in config.setup.every_channel]

@@ -7,6 +7,7 @@ from zerospan_records.campaigns.assessment import Assessment
 from zerospan_records.campaigns.ledger import Ledger
 from zerospan_records.campaigns.results import ChannelResult, PeriodResult
 from zerospan_records.campaigns.views import assessment_view, campaign_summary
+from zerospan_records.dust.sampler import SamplerChannel
 from zerospan_records.entries import Moment
 from zerospan_records.setup import ChannelSetup
 from zerospan_records.store.schema import QUALITIES
@@ -16,21 +17,13 @@ from .alarms import alarms_view
 from .client import Json
 from .live import Sample
 from .progress import awaiting_check_after, next_step
+from .run_progress import run_progress
 from .station import Station
-
-_MISSED_POLLS = 3
-_LEAST_PATIENCE_S = 2.0
 
 
 def _fresh_samples(station: Station, now: Moment) -> dict[str, Sample]:
-    """A last value is never shown as a present one."""
-    fresh = {}
-    for channel in station.ledger.setup.channels:
-        sample = station.live.channels[channel.name].latest
-        patience = max(_MISSED_POLLS * channel.interval, _LEAST_PATIENCE_S) * SECOND
-        if sample and station.live.instruments[channel.instrument].online and now.tick - sample.tick <= patience:
-            fresh[channel.name] = sample
-    return fresh
+    samples = {each.name: station.live.fresh(each, now.tick) for each in station.ledger.setup.every_channel}
+    return {name: sample for name, sample in samples.items() if sample}
 
 
 def _brief(budget: Budget | None) -> Json | None:
@@ -85,12 +78,14 @@ def _campaign(ledger: Ledger) -> Json | None:
         return None
     return campaign_summary(campaign) | {
         "period_names": [period.name for period in campaign.ordered_periods],
+        "run_names": [each.name for each in campaign.runs.values()],
+        "bottle_names": [each.name for each in campaign.bottles.values()],
         "awaiting_check_after": [channel.name for channel in awaiting_check_after(campaign)],
     }
 
 
 def _instruments(station: Station) -> list[Json]:
-    serial_numbers = {channel.instrument: channel.serial_number for channel in station.ledger.setup.channels}
+    serial_numbers = {channel.instrument: channel.serial_number for channel in station.ledger.setup.every_channel}
     return [
         {
             "name": settings.id,
@@ -113,7 +108,23 @@ async def status_view(station: Station) -> Json:
         name: each.latest and (now.tick - each.latest.tick) / SECOND for name, each in station.live.channels.items()
     }
     check = station.check and station.check.view()
+
+    def reading(channel: ChannelSetup | SamplerChannel) -> Json:
+        sample = fresh.get(channel.name)
+        return {
+            "name": channel.name,
+            "value": sample and sample.value,
+            "unit": channel.unit,
+            "quality": sample and QUALITIES[sample.quality],
+            "age_s": ages[channel.name],
+        }
+
     view = {
+        "samplers": [
+            {"name": each.id, "channels": [reading(channel) | {"role": channel.role} for channel in each.channels]}
+            for each in setup.samplers
+        ],
+        "run": run_progress(ledger.open_campaign, now.tick),
         "station": setup.station,
         "simulated": setup.simulated,
         "time": iso(now.time, setup.timezone),
@@ -129,12 +140,8 @@ async def status_view(station: Station) -> Json:
         results = _results(period)
         channels = [
             {
-                "name": each.name,
-                "value": fresh[each.name].value if each.name in fresh else None,
-                "unit": each.unit,
+                **reading(each),
                 "range": each.range,
-                "quality": QUALITIES[fresh[each.name].quality] if each.name in fresh else None,
-                "age_s": ages[each.name],
                 **_figures(live.get(each.name)),
                 "period": _in_period(results.get(each.number)),
             }

@@ -6,7 +6,8 @@ from typing import ClassVar, Literal
 from zerospan_budget.uncertainty import SQRT3
 
 from .files.rule_sets import RuleSet
-from .setup import Cylinder, Setup, Stored
+from .setup import Cylinder, Setup
+from .stored import Stored
 
 Role = Literal["before", "between", "after"]
 Level = Literal["info", "warning", "alarm"]
@@ -77,7 +78,7 @@ class Details(Stored):
     """In vol%, like its standard uncertainty. Needed for channels that measure wet gas."""
     water_u: float | None = None
     limits: dict[str, str] = {}  # noqa: RUF012 (pydantic copies it)
-    """Channel name → emission limit with its unit."""
+    """Limits with their units, by channel name, "dust", "flow" or substance, and by those with " mass flow"."""
 
     @property
     def water_standard(self) -> float:

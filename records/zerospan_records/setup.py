@@ -2,21 +2,16 @@
 
 from collections.abc import Iterable
 from datetime import date
-
-from pydantic import BaseModel, ConfigDict
+from typing import TypeVar
 
 from zerospan_budget.errors import InputError, suggest
 from zerospan_budget.gases import concentration_in, gas_key, molar_mass_of
 from zerospan_budget.units import Quantity, parse_quantity, unit_named
 
+from .dust.sampler import SamplerChannel, SamplerSetup
 from .files.analyzer_sheet import AnalyzerSheet
 from .files.fields import Name, QuantityText, Stated
-
-
-class Stored(BaseModel):
-    """Part of the stored format. Fields are only ever added, and then with a default."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+from .stored import Stored
 
 
 class ChannelSetup(Stored):
@@ -81,6 +76,20 @@ class Setup(Stored):
     oxygen_in_air: float
     channels: tuple[ChannelSetup, ...]
     cylinders: tuple[Cylinder, ...]
+    samplers: tuple[SamplerSetup, ...] = ()
+
+    @property
+    def every_channel(self) -> list[ChannelSetup | SamplerChannel]:
+        return [*self.channels, *(channel for sampler in self.samplers for channel in sampler.channels)]
+
+    def sampler(self, name: str | None) -> SamplerSetup:
+        """The one of that name, or else the only one."""
+        found = [sampler for sampler in self.samplers if name in (None, sampler.id)]
+        if len(found) == 1:
+            return found[0]
+        if not self.samplers:
+            raise InputError('the station file has no sampler. Add one; with no link, its driver is "manual"')
+        raise InputError(f"--sampler: say which. {suggest(name or '', (sampler.id for sampler in self.samplers))}")
 
     def cylinder(self, name: str) -> Cylinder:
         for cylinder in self.cylinders:
@@ -90,7 +99,10 @@ class Setup(Stored):
         raise InputError(f"the station file has no cylinder {name!r}. {suggest(name, known)}")
 
 
-def find_channel(channels: Iterable[ChannelSetup], name: str) -> ChannelSetup:
+C = TypeVar("C", bound=ChannelSetup | SamplerChannel)
+
+
+def find_channel(channels: Iterable[C], name: str) -> C:
     """By its full name, or by its id alone where only one instrument has it."""
     every = list(channels)
     found = [channel for channel in every if channel.name == name] or [

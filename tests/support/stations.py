@@ -113,7 +113,7 @@ class Van:
 
     def __init__(self, desk, clock):
         self.desk, self.clock = desk, clock
-        self.live = Live(desk.recorder, desk.ledger.setup.channels, purge_s=60)
+        self.live = Live(desk.recorder, desk.ledger.setup.every_channel, purge_s=60)
 
     async def __call__(self, command, /, **arguments):
         return await dispatch(self.desk, Caller("tester"), command, arguments)

@@ -65,7 +65,7 @@ def run(
     """Run the daemon: poll and record until stopped."""
     settings = settings_of(config)
     if check:
-        names = ", ".join(channel.name for channel in settings.setup.channels)
+        names = ", ".join(channel.name for channel in settings.setup.every_channel)
         say(f"{settings.path} is sound. Channels: {names or None}.")
         return
     import asyncio

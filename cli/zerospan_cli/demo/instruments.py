@@ -11,10 +11,13 @@ from zerospan_budget.errors import InputError
 from zerospan_drivers.simulators.ak import AkSimulator
 from zerospan_drivers.simulators.gas import Analyzer, Cell, SampleLine
 from zerospan_drivers.simulators.modbus import ModbusSimulator
+from zerospan_drivers.simulators.sampler import DustSampler, SamplerRegisters
 from zerospan_drivers.simulators.serve import on_pty, on_tcp
 
 VAN_FILES = Path(__file__).with_name("van")
 HISTORY = "published-drift-880.csv"
+
+DUST_MG_M3 = 12.0
 
 _MIXTURE = {"NOx": 880.0, "CO": 160.0, "SO2": 80.0}
 _AIR = {"O2": 20.9}
@@ -73,6 +76,10 @@ async def serve_van(folder: Path) -> None:
         await ports.enter_async_context(on_pty(AkSimulator(cld), folder / "cld.tty"))
         ndir = ModbusSimulator({1: Analyzer(line, [co, so2], _MIXTURE)})
         await ports.enter_async_context(on_pty(ndir, folder / "ndir.tty"))
+        # An automatic sampler, which holds the isokinetic flow of its 8 mm nozzle by itself.
+        sampler = DustSampler(concentration=DUST_MG_M3, carbon_dioxide=10.1)
+        sampler.running = True
+        await ports.enter_async_context(on_pty(ModbusSimulator({1: SamplerRegisters(sampler)}), folder / "dust.tty"))
         _write_station(folder, oxygen_port=await ports.enter_async_context(on_tcp(ModbusSimulator({1: pma}, "tcp"))))
         print(f"Simulated instruments are running. Log them with: zerospan run -c {station}", flush=True)
         await stop.wait()

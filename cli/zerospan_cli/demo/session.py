@@ -28,7 +28,7 @@ SUGGESTED_CAMPAIGN = {
     "site": "Simulated incinerator",
     "source": "Line 1",
     "oxygen_reference": "11",
-    "limits": {"cld.NOx": "400 mg/m3", "ndir.CO": "50 mg/m3", "ndir.SO2": "50 mg/m3"},
+    "limits": {"cld.NOx": "400 mg/m3", "ndir.CO": "50 mg/m3", "ndir.SO2": "50 mg/m3", "dust": "20 mg/m3"},
 }
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
-from zerospan_budget.display import clock_time, duration, result, significant
+from zerospan_budget.display import clock_time, duration, plus_minus, result, significant
 from zerospan_daemon.client import Json
 
 from .budgets import print_budget
 from .console import facts, heading, say, table
+from .dust import print_bottle, print_run_budgets, print_run_results
 
 _DETAILS = ("site", "source", "operator", "load", "production", "gas_cleaning")
 
@@ -48,6 +49,21 @@ def print_campaign(campaign: Json) -> None:
             ("Channel", ">Raw mean", ">Result ± U", "Unit", ">Ref. [mg/m³]", "Class", ">Coverage", "Drift"),
             map(_result_row, period["channels"]),
         )
+        flows = ((each["name"], each["mass_flow"]) for each in period["channels"] if each["mass_flow"])
+        facts(
+            (
+                f"{name} mass flow",
+                f"{plus_minus(flow['value'], flow['U'])} kg/h"
+                + (f", class {flow['conformity']}" if flow["conformity"] else ""),
+            )
+            for name, flow in flows
+        )
+    for run in campaign["runs"]:
+        heading(f"Dust run {run['name']}: {run['state']} (entry {run['entry']})")
+        print_run_results(run)
+    for bottle in campaign["bottles"]:
+        say()
+        print_bottle(bottle)
     pairs = {
         (each["name"], each["check_after"]): each
         for period in campaign["periods"]
@@ -117,6 +133,14 @@ def print_budgets(campaign: Json) -> None:
                 if channel[key]:
                     heading(f"Period {period['name']}, {channel['name']} {label}")
                     print_budget(channel[key])
+    for run in campaign["runs"]:
+        print_run_budgets(run)
+    for bottle in campaign["bottles"]:
+        for analysis in bottle["results"]:
+            if analysis["concentration"]:
+                bound = ", worked out at its upper bound" if analysis["less_than"] else ""
+                heading(f"Wash bottles {bottle['name']}, {analysis['name']}{bound}")
+                print_budget(analysis["concentration"])
 
 
 def _readings(channel: Json, key: str) -> str:

@@ -48,7 +48,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def facts(pairs: Iterable[tuple[str, object]]) -> None:
-    filled = [(label, value) for label, value in pairs if value not in (None, "")]
+    filled = [(label, value) for label, value in pairs if value not in (None, "") and value is not False]
     width = max((len(label) for label, _ in filled), default=0)
     for label, value in filled:
         say(f"{label:<{width}}  {value}")

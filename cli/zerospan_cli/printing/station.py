@@ -1,6 +1,6 @@
 """The running station, and its event log."""
 
-from zerospan_budget.display import clock_time, duration, result
+from zerospan_budget.display import clock_time, duration, result, significant
 from zerospan_daemon.client import Json
 
 from .console import facts, say, table
@@ -36,6 +36,14 @@ def print_status(status: Json) -> None:
             for each in status["channels"]
         ),
     )
+    for sampler in status["samplers"]:
+        if sampler["channels"]:
+            say()
+            rows = (
+                (each["name"], significant(each["value"], 4), each["unit"], each["quality"])
+                for each in sampler["channels"]
+            )
+            table(("Sampler", ">Value", "Unit", "Quality"), rows)
     say()
     table(
         ("Instrument", "State", ">Polls", ">Errors", ">Latency", "Port"),

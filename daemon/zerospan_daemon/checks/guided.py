@@ -243,7 +243,7 @@ class GuidedCheck:
             "adjusting": self._wants_adjustment,
             "finished": self.finished,
             "problem": self._problem,
-            "channels": [signal.view(self._began, traces) for signal in self._signals],
+            "channels": [signal.view(self._began, self._rig.seconds(), traces) for signal in self._signals],
             "outcome": self._outcome,
         }
 

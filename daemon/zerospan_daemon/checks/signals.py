@@ -63,12 +63,12 @@ class Signal:
         end = time_to_reach(step, zero, span, 0.9)
         return end - start if start is not None and end is not None and end > start else None
 
-    def view(self, began: float, traces: bool) -> Json:
+    def view(self, began: float, now: float, traces: bool) -> Json:
         channel = self.planned.channel
         view: Json = {
             "name": channel.name,
             "unit": channel.unit,
-            "value": self.value,
+            "value": self.value if self.trace and now - self.trace[-1][0] < self._averaging_s else None,
             "zero_gas": self.planned.zero_gas,
             "span_gas": self.planned.span_gas,
             "target": self.target,

@@ -68,6 +68,8 @@ async def end(desk: Desk, caller: Caller, at: str | None = None) -> Json:
     campaign = desk.ledger.campaign(None)
     if desk.check_in_progress:
         raise InputError("a check is in progress. Let it finish, or cancel it: zerospan check cancel")
+    if (run := campaign.active_run) and run.begun:
+        raise InputError(f"dust run {run.name!r} is not finished. Finish it first: zerospan dust finish")
     warnings: list[str] = []
     moment = desk.moment(at, "--at", warnings)
     running = campaign.running_period

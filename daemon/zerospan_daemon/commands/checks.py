@@ -103,6 +103,8 @@ async def start(
         raise InputError("a check is already in progress. Let it finish, or cancel it: zerospan check cancel")
     if role == "after" and (running := campaign.running_period):
         raise InputError(f"period {running.name!r} is still running. Stop it first, or make this a check between")
+    if (run := campaign.active_run) and (run.at_point or (run.begun and role == "after")):
+        raise InputError(f"dust run {run.name!r} needs the analyzers. Finish it, or pause it and make a check between")
     plan = plan_check(campaign, role, channels, cylinder, zero_cylinder, direct, caller.user)
     for each in plan.channels:
         if not station.live.instruments[each.channel.instrument].online:

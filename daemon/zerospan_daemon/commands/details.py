@@ -1,14 +1,15 @@
 """A campaign's details as they are typed, checked against the station."""
 
-from contextlib import suppress
 from typing import Any
 
 from pydantic import StrictBool
 
+from zerospan_budget.dust.manual import METALS, SUBSTANCES
 from zerospan_budget.errors import InputError, Undefined
-from zerospan_budget.gases import concentration_in, gas_key
-from zerospan_budget.units import parse_quantity, split_number
+from zerospan_budget.gases import concentration_in, gas_key, molar_mass_of
+from zerospan_budget.units import MASS_FLOW, VOLUME_FRACTION, parse_quantity, split_number
 from zerospan_records.campaigns.assessment import oxygen_channel
+from zerospan_records.dust.limits import DUST, FLOW, mass_flow_key
 from zerospan_records.entries import Details
 from zerospan_records.files.fields import Settings, Text, at_key
 from zerospan_records.setup import ChannelSetup, Setup, find_channel
@@ -36,7 +37,7 @@ class TypedDetails(Settings):
         for key, below in (("oxygen_reference", setup.oxygen_in_air), ("water", 100), ("water_u", 100)):
             if key in changes:
                 with at_key("--" + key.replace("_", "-")):
-                    changes[key] = _volume_percent(changes[key], below) if changes[key] else None
+                    changes[key] = volume_percent(changes[key], below) if changes[key] else None
         if self.oxygen_channel is not None:
             with at_key("--oxygen-channel"):
                 oxygen = (channel for channel in setup.channels if channel.is_oxygen)
@@ -48,7 +49,7 @@ class TypedDetails(Settings):
         return earlier.model_copy(update=changes)
 
 
-def _volume_percent(text: str, below: float) -> float:
+def volume_percent(text: str, below: float) -> float:
     value, unit = split_number(text)
     if unit != "%":
         value = parse_quantity(text, "vol%").to("vol%")
@@ -57,26 +58,42 @@ def _volume_percent(text: str, below: float) -> float:
     return value
 
 
-def _channels_for(key: str, setup: Setup) -> list[ChannelSetup]:
-    with suppress(InputError):
-        return [find_channel(setup.channels, key)]
-    return [each for each in setup.channels if gas_key(each.gas) == gas_key(key)] or [find_channel(setup.channels, key)]
+def _limited(key: str, setup: Setup) -> dict[str, ChannelSetup | None]:
+    """All that a typed name stands for. SO2 may be both a channel's gas and a wash bottle's substance."""
+    found: dict[str, ChannelSetup | None] = {
+        each.name: each for each in setup.channels if gas_key(each.gas) == gas_key(key)
+    }
+    # Case tells cobalt from carbon monoxide.
+    if key in METALS:
+        return {key: None}
+    found |= {name: None for name in (DUST, FLOW, *SUBSTANCES) if name.casefold() == key.casefold()}
+    return found or {(channel := find_channel(setup.channels, key)).name: channel}
 
 
 def _limits(earlier: dict[str, str], typed: dict[str, str], setup: Setup) -> dict[str, str]:
+    """A limit's unit says whether it is for the concentration or the mass flow."""
     limits = dict(earlier)
     for key, text in typed.items():
         with at_key(f"--limit {key}"):
-            for channel in _channels_for(key, setup):
-                if not text:
-                    limits.pop(channel.name, None)
-                    continue
-                if channel.is_oxygen:
+            limit = parse_quantity(text) if text else None
+            plain = key.removesuffix(mass_flow_key(""))
+            by_flow = plain != key or bool(limit and limit.unit.kind == MASS_FLOW)
+            for name, channel in _limited(plain, setup).items():
+                if channel and channel.is_oxygen:
                     raise InputError("oxygen has no emission limit. Did you mean --oxygen-reference?")
-                limit = parse_quantity(text)
-                if concentration_in(limit, channel.unit, channel.molar_mass) <= 0:
+                stored_as = mass_flow_key(name) if by_flow else name
+                if limit is None:
+                    limits.pop(stored_as, None)
+                    continue
+                if by_flow or name == FLOW:
+                    value = limit.to("Nm³/h" if name == FLOW else "kg/h")
+                else:
+                    unit, molar_mass = (channel.unit, channel.molar_mass) if channel else ("mg/m³", molar_mass_of(name))
+                    value = concentration_in(limit, unit, None if name in METALS else molar_mass)
+                if value <= 0:
                     raise InputError(f"{text!r} must be above zero")
-                limits[channel.name] = str(limit)
+                by_volume = not (channel or by_flow or name == FLOW) and limit.unit.kind == VOLUME_FRACTION
+                limits[stored_as] = f"{value:.12g} mg/m³" if by_volume else str(limit)
     return limits
 
 

@@ -14,7 +14,7 @@ from ..progress import check_before_warnings
 from .registry import Caller, command, done
 
 
-def _span(desk: Desk, start: str, end: str | None, warnings: list[str]) -> tuple[e.Moment, e.Moment]:
+def typed_span(desk: Desk, start: str, end: str | None, warnings: list[str]) -> tuple[e.Moment, e.Moment]:
     first, last = desk.moment(start, "--from", warnings), desk.moment(end, "--to", warnings)
     if last.tick <= first.tick:
         raise InputError("--to must be later than --from. Correct one of them")
@@ -68,7 +68,7 @@ async def add(
 ) -> Json:
     found = desk.campaign_to_change(campaign, reason)
     warnings: list[str] = []
-    first, last = _span(desk, start, end, warnings)
+    first, last = typed_span(desk, start, end, warnings)
     body = e.PeriodStarted(by=caller.user, campaign=found.seq, name=name, start=first, end=last, reason=reason)
     seq = await _save_period(desk, found, body, warnings)
     return done(
@@ -88,7 +88,7 @@ async def mark(
 ) -> Json:
     found = desk.campaign_to_change(campaign, reason)
     warnings: list[str] = []
-    first, last = _span(desk, start, end, warnings)
+    first, last = typed_span(desk, start, end, warnings)
     names = tuple(find_channel(found.setup.channels, name).name for name in channels)
     if not any(first.tick < period.end_tick and period.start.tick < last.tick for period in found.periods.values()):
         warnings.append("The span touches no period so far.")

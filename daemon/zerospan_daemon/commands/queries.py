@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from zerospan_budget.dust.manual import SUBSTANCES
 from zerospan_records.campaigns.drift_views import channel_drift_view
 from zerospan_records.campaigns.views import campaign_list, campaign_view, events_view
 from zerospan_records.setup import find_channel
@@ -31,7 +32,7 @@ async def budget(station: Station, _: Caller, channel: str) -> Json:
 @command("trend", changes=False)
 async def trend(station: Station, _: Caller, channel: str, seconds: float = 600.0) -> Json:
     """Points are [seconds from now, value, quality]."""
-    found = find_channel(station.ledger.setup.channels, channel)
+    found = find_channel(station.ledger.setup.every_channel, channel)
     now = station.recorder.time.now().tick
     points = [
         ((tick - now) / SECOND, value, QUALITIES[quality])
@@ -59,6 +60,16 @@ async def choices(desk: Desk, _: Caller) -> Json:
             }
             for cylinder in setup.cylinders
         ],
+        "samplers": [
+            {
+                "name": each.id,
+                "roles": [channel.role for channel in each.channels],
+                "nozzles_mm": each.nozzles_mm,
+                "pitot_factor": each.pitot_factor,
+            }
+            for each in setup.samplers
+        ],
+        "substances": SUBSTANCES,
         "rule_sets": list(desk.config.rule_sets),
         "default_rules": desk.config.default_rules,
         "warnings": [],

@@ -166,10 +166,10 @@ def dry_mass_concentration(budget: Budget, channel: ChannelSetup, details: Detai
     return _dry(as_mass_concentration(budget, channel.molar_mass), channel, details)
 
 
-def dry_oxygen(oxygen: Assessment, details: Details) -> Budget:
-    channel = oxygen.basis.channel
+def dry_volume_percent(assessment: Assessment, details: Details) -> Budget:
+    channel = assessment.basis.channel
     factor = concentration_in(Quantity(1.0, unit_named(channel.unit)), "vol%", channel.molar_mass)
-    return _dry(oxygen.budget.scaled(factor, "vol%"), channel, details)
+    return _dry(assessment.budget.scaled(factor, "vol%"), channel, details)
 
 
 def with_reference(assessment: Assessment, setup: Setup, details: Details, oxygen: Assessment | str) -> Assessment:
@@ -197,7 +197,7 @@ def _to_reference(
         return dry
     if isinstance(oxygen, str):
         raise Undefined(oxygen)
-    return at_reference_oxygen(dry, dry_oxygen(oxygen, details), details.oxygen_reference, setup.oxygen_in_air)
+    return at_reference_oxygen(dry, dry_volume_percent(oxygen, details), details.oxygen_reference, setup.oxygen_in_air)
 
 
 def _against(budget: Budget, limit: str, channel: ChannelSetup) -> Budget:

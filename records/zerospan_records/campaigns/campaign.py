@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeVar
 
 from zerospan_budget.verdict import Response
 
 from .. import entries as e
+from ..dust import entries as d
+from ..dust.run import Bottle, Run
 from ..files.rule_sets import RuleSet
 from ..setup import ChannelSetup, Setup
 from ..store.archive import LATEST
@@ -20,6 +23,8 @@ class Period:
     name: str
     start: e.Moment
     end: e.Moment | None
+    pauses: tuple[tuple[int, int], ...] = ()
+    """In a dust run: ticks between which no gas was drawn."""
 
     @property
     def end_tick(self) -> int:
@@ -64,6 +69,8 @@ class Campaign:
     checks: Mapping[int, e.Check] = field(default_factory=dict)
     marks: Mapping[int, e.Mark] = field(default_factory=dict)
     notes: Mapping[int, e.Note] = field(default_factory=dict)
+    runs: Mapping[int, Run] = field(default_factory=dict)
+    bottles: Mapping[int, Bottle] = field(default_factory=dict)
     amendments: tuple[e.Entry, ...] = ()
     """Edits, withdrawals, and whatever was added after the end."""
     ending: e.CampaignEnded | None = None
@@ -78,8 +85,34 @@ class Campaign:
         return sorted(self.periods.values(), key=lambda period: period.start.tick)
 
     @property
+    def active_run(self) -> Run | None:
+        """The dust run that is being worked on."""
+        unfinished = [run for run in self.runs.values() if not run.finished]
+        return next((run for run in unfinished if run.begun), unfinished[-1] if unfinished else None)
+
+    @cached_property
+    def spans(self) -> dict[int, Period]:
+        """All the time in which the analyzers' readings are used, and so need checks: periods, runs and bottles."""
+        spans = list(self.periods.values())
+        for run in self.runs.values():
+            if run.span:
+                ends = [stretch.end.tick for stretch in run.stretches if stretch.end]
+                starts = [stretch.start.tick for stretch in run.stretches[1:]]
+                spans.append(Period(run.seq, run.name, *run.span, tuple(zip(ends, [*starts, LATEST], strict=False))))
+        spans += [Period(each.seq, each.name, each.sampling.start, each.sampling.end) for each in self.bottles.values()]
+        return {span.seq: span for span in sorted(spans, key=lambda span: span.start.tick)}
+
+    @property
     def withdrawable(self) -> dict[str, Mapping[int, object]]:
-        return {"period": self.periods, "check": self.checks, "mark": self.marks, "note": self.notes}
+        return {
+            "period": self.periods,
+            "check": self.checks,
+            "mark": self.marks,
+            "note": self.notes,
+            "dust run": self.runs,
+            "wash-bottle sampling": self.bottles,
+            "leak check": {seq: check for run in self.runs.values() for seq, check in run.leak_checks.items()},
+        }
 
     def checks_of(self, channel: int) -> list[ChannelCheck]:
         found = [
@@ -92,11 +125,20 @@ class Campaign:
 
     def with_setup(self, setup: Setup) -> "Campaign":
         channels = {**self.channels, **{channel.number: channel for channel in setup.channels}}
-        return replace(self, setup=setup, channels=channels)
+        samplers = {sampler.id: sampler for sampler in setup.samplers}
+        runs = {
+            seq: run if run.begun else replace(run, sampler=samplers.get(run.sampler.id, run.sampler))
+            for seq, run in self.runs.items()
+        }
+        return replace(self, setup=setup, channels=channels, runs=runs)
 
     def after(self, entry: e.Entry) -> "Campaign":
         changed = self._applied(entry)
-        if self.ending or isinstance(entry.body, e.CampaignEdited | e.Withdrawal):
+        body = entry.body
+        # Weighing and analysis come after the end as a matter of course. Only a correction of them has a reason.
+        in_due_course = isinstance(body, d.Weighed | d.BottleAnalysed)
+        corrects = isinstance(body, d.InRun | d.BottleAnalysed) and not isinstance(body, d.PointSkipped) and body.reason
+        if corrects or (self.ending and not in_due_course) or isinstance(body, e.CampaignEdited | e.Withdrawal):
             return replace(changed, amendments=(*self.amendments, entry))
         return changed
 
@@ -120,13 +162,31 @@ class Campaign:
                 return replace(self, marks={**self.marks, seq: body})
             case e.Note():
                 return replace(self, notes={**self.notes, seq: body})
+            case d.RunPlanned():
+                run = Run(seq, body.name, self.setup.sampler(body.sampler), body.plan, entry.time)
+                return replace(self, runs={**self.runs, seq: run})
+            case d.InRun():
+                return replace(self, runs={**self.runs, body.run: self.runs[body.run].after(entry)})
+            case d.BottleSampled():
+                sampler = self.setup.sampler(body.sampler) if body.sampler else None
+                return replace(self, bottles={**self.bottles, seq: Bottle(seq, body, sampler)})
+            case d.BottleAnalysed():
+                bottle = self.bottles[body.bottle]
+                analysed = replace(bottle, analyses={**bottle.analyses, body.substance: body})
+                return replace(self, bottles={**self.bottles, body.bottle: analysed})
             case e.Withdrawal():
+                runs = {
+                    key: replace(run, leak_checks=_without(run.leak_checks, body.entry))
+                    for key, run in self.runs.items()
+                }
                 return replace(
                     self,
                     periods=_without(self.periods, body.entry),
                     checks=_without(self.checks, body.entry),
                     marks=_without(self.marks, body.entry),
                     notes=_without(self.notes, body.entry),
+                    runs=_without(runs, body.entry),
+                    bottles=_without(self.bottles, body.entry),
                 )
         return self
 

@@ -8,7 +8,8 @@ from zerospan_budget.drift import DriftStatistics, Spread
 from zerospan_budget.errors import InputError, suggest
 
 from .. import entries as e
-from ..setup import ChannelSetup, Setup
+from ..dust.sampler import SamplerChannel
+from ..setup import C, ChannelSetup, Setup
 from ..timeline import Timeline
 from .campaign import Campaign
 from .history import HistoryPair, Series, imported_pairs, measured_pairs, series_for, sort_into_series
@@ -23,6 +24,7 @@ class Ledger:
         self.version = ""
         self.timeline = Timeline()
         self.channels: dict[int, ChannelSetup] = {}
+        self.every_channel: dict[int, ChannelSetup | SamplerChannel] = {}
         self.campaigns: dict[int, Campaign] = {}
         self.open_seq: int | None = None
         self.imports: dict[int, e.PairsImported] = {}
@@ -51,6 +53,7 @@ class Ledger:
             case e.SetupChanged():
                 self.setup, self.version = body.setup, body.version
                 self.channels |= {channel.number: channel for channel in body.setup.channels}
+                self.every_channel = self.every_channel | {each.number: each for each in body.setup.every_channel}
                 if campaign := self.open_campaign:
                     self.campaigns[campaign.seq] = campaign.with_setup(body.setup)
             case e.CampaignStarted():
@@ -87,12 +90,19 @@ class Ledger:
 
     def numbered(self, setup: Setup) -> Setup:
         """`setup` with each channel under the number that the record knows it by, or a new one."""
-        numbers = {channel.identity: number for number, channel in self.channels.items()}
-        channels = tuple(
-            channel.model_copy(update={"number": numbers.setdefault(channel.identity, len(numbers) + 1)})
-            for channel in setup.channels
-        )
-        return setup.model_copy(update={"channels": channels})
+        numbers = {channel.identity: number for number, channel in self.every_channel.items()}
+
+        def number(channels: tuple[C, ...]) -> dict[str, object]:
+            updates = [{"number": numbers.setdefault(channel.identity, len(numbers) + 1)} for channel in channels]
+            return {
+                "channels": tuple(
+                    each.model_copy(update=update) for each, update in zip(channels, updates, strict=True)
+                )
+            }
+
+        gases = number(setup.channels)
+        samplers = tuple(sampler.model_copy(update=number(sampler.channels)) for sampler in setup.samplers)
+        return setup.model_copy(update=gases | {"samplers": samplers})
 
     def series_of(self, channel: ChannelSetup) -> list[Series]:
         key = channel.series_key

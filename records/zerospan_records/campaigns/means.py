@@ -27,8 +27,10 @@ class ChannelSums:
             for mark in campaign.marks.values()
             if not mark.channels or channel.name in mark.channels
         ]
+        self._pauses = period.pauses
         # No mean takes in the time of a guided check, whatever quality its readings were given.
         self._checks = [(each.check.start.tick, each.check.end.tick) for each in campaign.checks_of(channel.number)]
+        self._checks += self._pauses
         self._corrections = [
             (each.start, each.end, each.before.check.end.tick, each.after.check.start.tick, each.verdict.correction)
             for each in self.intervals
@@ -69,7 +71,7 @@ class ChannelSums:
         return wait if wait <= _LATE_POLL * self._step else self._step
 
     def coverage(self, end: int) -> float:
-        length = end - self._start
+        length = end - self._start - sum(max(min(last, end) - first, 0) for first, last in self._pauses)
         return min((self._covered + self._held_until(end)) / length, 1.0) if length > 0 else 0.0
 
     @property

@@ -50,7 +50,7 @@ def intervals_of(campaign: Campaign, channel: ChannelSetup) -> list[Interval]:
     edges = [EARLIEST, *(tick for each in checks for tick in (each.check.start.tick, each.check.end.tick)), LATEST]
     gaps = [Interval(start, end, None, None) for start, end in zip(edges[::2], edges[1::2], strict=True)]
     # Gap i lies just ahead of check i. Checks with no period between them are one sitting.
-    used = [place for place, gap in enumerate(gaps) if any(map(gap.overlaps, campaign.periods.values()))]
+    used = [place for place, gap in enumerate(gaps) if any(map(gap.overlaps, campaign.spans.values()))]
     intervals = []
     for turn, place in enumerate(used):
         earlier = checks[used[turn - 1] if turn else 0 : place][::-1]
@@ -70,7 +70,7 @@ def intervals_of(campaign: Campaign, channel: ChannelSetup) -> list[Interval]:
         if not (before and after and left):
             intervals.append(Interval(gap.start, gap.end, before, after, failure=failure))
             continue
-        periods = [period for period in campaign.ordered_periods if gap.overlaps(period)]
+        periods = [period for period in campaign.spans.values() if gap.overlaps(period)]
         verdict = judge(left, after.as_found, limits, failure)
         intervals.append(Interval(gap.start, gap.end, before, after, verdict, _flags(campaign, before, after, periods)))
     return intervals

@@ -29,6 +29,7 @@ class ChannelResult:
     assessment: Assessment | None
     no_result: str | None
     warnings: tuple[str, ...]
+    over_range: int
 
     @property
     def mean(self) -> float | None:
@@ -59,7 +60,7 @@ def period_result(ledger: Ledger, sums: PeriodSums) -> PeriodResult:
         if assessment.reference and oxygen_note:
             warnings.append(oxygen_note)
         # With its highest readings left out, a mean can still show an excess, but not compliance.
-        if (shown[name].over_range or oxygen_over_range) and assessment.conformity not in (None, "D"):
+        if (result.over_range or oxygen_over_range) and assessment.conformity not in (None, "D"):
             assessment = assessment.without_class()
         results[name] = replace(result, assessment=assessment, warnings=tuple(warnings))
     warnings = [
@@ -133,7 +134,17 @@ def _channel_result(ledger: Ledger, period: PeriodSums, sums: ChannelSums, name:
         limit = significant(assessment.basis.detection_limit)
         warnings.append(f"The mean is under the detection limit: report it as < {limit} {channel.unit}.")
     return ChannelResult(
-        channel, name, sums.count, coverage, sums.mean_raw, drift, intervals, assessment, no_result, tuple(warnings)
+        channel,
+        name,
+        sums.count,
+        coverage,
+        sums.mean_raw,
+        drift,
+        intervals,
+        assessment,
+        no_result,
+        tuple(warnings),
+        sums.over_range,
     )
 
 

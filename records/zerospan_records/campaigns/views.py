@@ -1,14 +1,22 @@
 """Campaigns and results as the JSON that commands print and the TUI shows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from zerospan_budget.budget import Budget
+from zerospan_budget.errors import Undefined
+
 from .. import entries as e
+from ..dust.bottles import bottle_view
+from ..dust.duct_flow import mass_flow_of, nearest_flow
+from ..dust.limits import unless_exceeded
+from ..dust.results import RunResult
+from ..dust.views import run_results, run_view
 from ..setup import ChannelSetup
 from ..store.archive import Archive
 from ..times import iso
-from .assessment import Assessment
+from .assessment import Assessment, dry_mass_concentration
 from .campaign import Campaign
 from .ledger import Ledger
 from .means import PeriodSums
@@ -48,11 +56,16 @@ def period_results(ledger: Ledger, archive: Archive, campaign: Campaign) -> list
 def campaign_view(ledger: Ledger, archive: Archive, name: str | None) -> Json:
     campaign = ledger.campaign(name)
     zone = campaign.setup.timezone
-    periods = [period_view(result, zone) for result in period_results(ledger, archive, campaign)]
+    runs = run_results(ledger, archive, campaign)
+    periods = [period_view(campaign, result, runs) for result in period_results(ledger, archive, campaign)]
+    run_views = [run_view(campaign, result) for result in runs]
+    bottles = [bottle_view(ledger, archive, campaign, bottle, runs) for bottle in campaign.bottles.values()]
     checks = sorted(campaign.checks.items(), key=lambda item: item[1].start.tick)
     warnings = ["This is a simulated van. No figure here is a measurement."] if campaign.setup.simulated else []
     warnings += [warning for _, check in checks for warning in check.warnings]
-    warnings += [f"{period['name']}: {warning}" for period in periods for warning in period["warnings"]]
+    warnings += [
+        f"{each['name']}: {warning}" for each in (*periods, *run_views, *bottles) for warning in each["warnings"]
+    ]
     warnings += _gathered(
         (f"{period['name']}, {channel['name']}", warning)
         for period in periods
@@ -69,6 +82,8 @@ def campaign_view(ledger: Ledger, archive: Archive, name: str | None) -> Json:
         **campaign_summary(campaign),
         "station": campaign.setup.station,
         "periods": periods,
+        "runs": run_views,
+        "bottles": bottles,
         "checks": [check_view(campaign, seq, check) for seq, check in checks],
         "marks": [
             {
@@ -108,16 +123,28 @@ def _gathered(found: Iterable[tuple[str, str]]) -> list[str]:
     return [f"{'; '.join(where)}: {sentence}" for sentence, where in places.items()]
 
 
-def period_view(result: PeriodResult, zone: str) -> Json:
-    period = result.period
+def _mass_flow(campaign: Campaign, result: ChannelResult, flow: Budget | None) -> Json | None:
+    if flow is None or result.assessment is None or result.channel.is_oxygen:
+        return None
+    try:
+        concentration = dry_mass_concentration(result.assessment.budget, result.channel, campaign.details)
+    except Undefined:
+        return None
+    budget = mass_flow_of(result.channel.name, concentration, flow, campaign.details)
+    return (unless_exceeded(budget) if result.over_range else budget).to_json()
+
+
+def period_view(campaign: Campaign, result: PeriodResult, runs: Sequence[RunResult]) -> Json:
+    period, zone = result.period, campaign.setup.timezone
+    flow, apart = nearest_flow(runs, period)
     return {
         "name": period.name,
         "entry": period.seq,
         "from": iso(period.start.time, zone),
         "to": iso(period.end.time, zone) if period.end else None,
         "duration_s": result.seconds,
-        "channels": [channel_view(channel) for channel in result.channels],
-        "warnings": list(result.warnings),
+        "channels": [channel_view(each) | {"mass_flow": _mass_flow(campaign, each, flow)} for each in result.channels],
+        "warnings": [*result.warnings, *filter(None, [apart])],
     }
 
 

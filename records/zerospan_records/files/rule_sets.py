@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 from pydantic import field_validator, model_validator
 
@@ -14,6 +14,7 @@ from zerospan_budget.verdict import DriftLimits
 from .fields import QuantityText, Settings, ShareText, validated
 from .toml import read_toml
 
+_Time = Literal["check_window", "longest_pause", "longest_pair", "shortest_point", "shortest_run"]
 _BUILT_IN = Path(__file__).with_name("rules")
 
 
@@ -36,8 +37,21 @@ class RuleSet(Settings):
     longest_pair: QuantityText
     least_coverage: ShareText
     longest_response: ShareText
+    isokinetic_low: ShareText = "95 %"
+    isokinetic_high: ShareText = "115 %"
+    largest_leak: ShareText = "2 %"
+    largest_blank: ShareText = "10 %"
+    blank_allowance: QuantityText = "0.5 mg/m³"
+    shortest_point: QuantityText = "3 min"
+    shortest_run: QuantityText = "30 min"
 
-    @field_validator("check_window", "longest_pause", "longest_pair")
+    @field_validator("blank_allowance")
+    @classmethod
+    def _is_by_mass(cls, text: str) -> str:
+        parse_quantity(text).to("mg/m³")
+        return text
+
+    @field_validator(*get_args(_Time))
     @classmethod
     def _is_a_time(cls, text: str) -> str:
         if parse_quantity(text).to("s") <= 0:
@@ -59,8 +73,12 @@ class RuleSet(Settings):
             raise InputError("least_coverage: give at most 100 %")
         return self
 
-    def seconds(self, key: Literal["check_window", "longest_pause", "longest_pair"]) -> float:
+    def seconds(self, key: _Time) -> float:
         return parse_quantity(getattr(self, key)).to("s")
+
+    @property
+    def isokinetic_band(self) -> tuple[float, float]:
+        return parse_share(self.isokinetic_low), parse_share(self.isokinetic_high)
 
     def limits(self, unit: str, molar_mass: float | None) -> DriftLimits:
         allowance = 0.0

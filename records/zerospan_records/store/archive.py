@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 from sqlalchemy import Executable, Row, func, select, tuple_
 
+from ..dust import entries as _dust_entries  # noqa: F401 (importing registers their kinds)
 from ..entries import KINDS, Entry, Event
 from ..errors import Failure
 from . import schema

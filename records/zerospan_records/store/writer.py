@@ -78,7 +78,7 @@ class Writer:
 
     def _list_channels(self, change: SetupChanged) -> None:
         known = set(self._connection.scalars(select(schema.channel.c.number)))
-        for channel in change.setup.channels:
+        for channel in change.setup.every_channel:
             if channel.number not in known:
                 self._connection.execute(insert(schema.channel).values((channel.number, *channel.identity)))
 

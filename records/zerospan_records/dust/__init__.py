@@ -1,0 +1,1 @@
+"""Stored dust runs and wash-bottle samplings, and their results."""
