@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from ..access import send
+from ..access import open_record, send
 from ..options import AsJson, InCampaign, StationFile, Why
 from ..printing.console import show
 from ..printing.dust import print_bottle
@@ -61,4 +61,10 @@ def result(
 @bottle.command("show")
 def show_bottle(name: str, config: StationFile = None, campaign: InCampaign = None, as_json: AsJson = False) -> None:
     """Show a sampling and its results."""
-    show(send(config, "bottle.show", name=name, campaign=campaign), as_json, print_bottle)
+    from zerospan_records.dust.bottles import bottle_view
+    from zerospan_records.dust.lookup import find_bottle
+    from zerospan_records.dust.views import run_results
+
+    ledger, archive = open_record(config)
+    owner, found = find_bottle(ledger, name, campaign)
+    show(bottle_view(ledger, archive, owner, found, run_results(ledger, archive, owner)), as_json, print_bottle)

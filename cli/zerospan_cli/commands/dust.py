@@ -4,7 +4,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from ..access import send
+from zerospan_daemon.client import NotRunning, request
+
+from ..access import folder_of, open_record, send
 from ..options import AsJson, InCampaign, StationFile, Why
 from ..printing.console import show
 from ..printing.dust import print_run, print_run_budgets, print_runs, print_step
@@ -228,7 +230,14 @@ def show_run(
     as_json: AsJson = False,
 ) -> None:
     """Show a run: live while it samples, and with its results once it is weighed."""
-    view = send(config, "dust.show", run=run, campaign=campaign)
+    try:
+        view = request(folder_of(config), "dust.show", run=run, campaign=campaign)
+    except NotRunning:
+        from zerospan_records.dust.lookup import find_run
+        from zerospan_records.dust.views import stored_run_view
+
+        ledger, archive = open_record(config)
+        view = stored_run_view(ledger, archive, *find_run(ledger, run, campaign))
     show(view, as_json, print_run)
     if budgets and not as_json:
         print_run_budgets(view)
@@ -237,4 +246,6 @@ def show_run(
 @dust.command("list")
 def list_runs(config: StationFile = None, as_json: AsJson = False) -> None:
     """List the runs and wash bottles, and what each awaits."""
-    show(send(config, "dust.list"), as_json, print_runs)
+    from zerospan_records.dust.views import run_list
+
+    show(run_list(open_record(config)[0]), as_json, print_runs)

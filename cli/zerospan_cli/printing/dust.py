@@ -45,7 +45,7 @@ def print_step(run: Json) -> None:
     planning = run["state"] == "planned" and survey.get("nozzle_mm")
     facts(
         [
-            ("Survey", planning and f"{significant(survey['velocity'])} m/s, mean of {len(survey['points'])} points"),
+            ("Survey", planning and f"{significant(survey['velocity'])} m/s, at {len(survey['points'])} of the points"),
             (
                 "Suggested nozzle",
                 planning and f"{survey['nozzle_mm']:g} mm, at {significant(survey['flow_l_min'])} l/min",

@@ -2,10 +2,11 @@
 
 from asyncio import to_thread
 
-from zerospan_budget.dust.manual import METALS, SUBSTANCES, HandledIn, is_metal
-from zerospan_budget.errors import InputError, suggest
+from zerospan_budget.dust.manual import SUBSTANCES, HandledIn, is_metal, substance_named
+from zerospan_budget.errors import InputError
 from zerospan_records.dust import entries as d
 from zerospan_records.dust.bottles import bottle_view
+from zerospan_records.dust.lookup import find_bottle
 from zerospan_records.dust.views import run_results
 from zerospan_records.files.fields import Name, Stated, Text, at_key, validated
 
@@ -14,14 +15,12 @@ from ..desk import Desk
 from .details import volume_percent
 from .periods import typed_span
 from .registry import Caller, command
-from .typed import find_bottle, share, typed_readings, within
+from .typed import share, typed_readings, within
 
 
 def _substance(typed: str) -> str:
-    known = {name.casefold(): name for name in SUBSTANCES}
-    if typed not in METALS and typed.casefold() not in known:
-        raise InputError(f"--substance: {typed!r} is not known. {suggest(typed, (*SUBSTANCES, *METALS))}")
-    return typed if typed in METALS else known[typed.casefold()]
+    with at_key("--substance"):
+        return substance_named(typed)
 
 
 async def _view(desk: Desk, campaign_seq: int, seq: int) -> Json:

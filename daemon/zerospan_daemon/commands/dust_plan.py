@@ -11,6 +11,7 @@ from zerospan_budget.errors import InputError
 from zerospan_records.campaigns.campaign import Campaign
 from zerospan_records.dust import entries as d
 from zerospan_records.dust.guidance import live_view
+from zerospan_records.dust.lookup import find_point, find_run
 from zerospan_records.dust.results import run_result
 from zerospan_records.dust.run import Run
 from zerospan_records.dust.sampling import RunSums
@@ -23,7 +24,7 @@ from ..run_progress import run_step, seconds_left
 from ..station import Station
 from .details import volume_percent
 from .registry import Caller, command
-from .typed import find_point, find_run, option, share, typed_readings, within
+from .typed import option, share, typed_readings, within
 
 _SURVEY_OVER_S = 10.0
 _LIVE_OVER_S = 3.0

@@ -5,6 +5,7 @@ from typing import Literal
 from zerospan_budget.errors import InputError
 from zerospan_records.campaigns.campaign import Campaign
 from zerospan_records.dust import entries as d
+from zerospan_records.dust.lookup import find_point
 from zerospan_records.dust.run import Run
 from zerospan_records.files.fields import Name, Text
 
@@ -15,7 +16,7 @@ from ..run_progress import run_step
 from ..station import Station
 from .dust_plan import run_to_change, saved
 from .registry import Caller, command
-from .typed import find_point, typed_readings, within
+from .typed import typed_readings, within
 
 
 def _active(desk: Desk) -> tuple[Campaign, Run]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from zerospan_budget.errors import InputError
 from zerospan_records.dust import entries as d
+from zerospan_records.dust.lookup import find_run
 from zerospan_records.dust.run import Run
 from zerospan_records.files.fields import Name, Text
 
@@ -11,7 +12,7 @@ from ..client import Json
 from ..desk import Desk
 from .dust_plan import saved
 from .registry import Caller, command
-from .typed import find_run, option, within
+from .typed import option, within
 
 _FAR_UNDER_TARE = 10  # standard uncertainties of one weighing
 _HEAVIEST_MG = 5e6

@@ -12,7 +12,7 @@ from ..campaigns.ledger import Ledger
 from ..campaigns.means import PeriodSums
 from ..store.archive import Archive
 from ..times import SECOND, iso, local
-from .budgets import Outcome, require_oxygen
+from .budgets import Outcome, required_oxygen
 from .calibration import Calibration
 from .composition import Composition, composition_of
 from .duct_flow import mass_flow_of, nearest_flow
@@ -25,7 +25,6 @@ Json = dict[str, Any]
 
 
 def _concentration(
-    campaign: Campaign,
     bottle: Bottle,
     analysis: BottleAnalysed,
     composition: Composition,
@@ -35,8 +34,6 @@ def _concentration(
     sampling, readings = bottle.sampling, bottle.sampling.readings
 
     def work_out() -> Budget:
-        if reference is not None:
-            require_oxygen(campaign, composition)
         seconds = (sampling.end.tick - sampling.start.tick) / SECOND
         inputs = manual.Sampled(
             Figure.of(
@@ -51,7 +48,7 @@ def _concentration(
             calibration.figure(
                 "barometric_pressure", readings["barometric_pressure"], manual.DEFAULTS["barometric_pressure"]
             ),
-            composition.oxygen,
+            None if reference is None else required_oxygen(composition),
             reference,
             composition.air,
         )
@@ -80,7 +77,7 @@ def bottle_view(
     results = []
     for substance, analysis in bottle.analyses.items():
         at_reference, as_measured = (
-            _concentration(campaign, bottle, analysis, composition, calibration, reference)
+            _concentration(bottle, analysis, composition, calibration, reference)
             for reference in (details.oxygen_reference, None)
         )
         budgets = {
@@ -107,6 +104,7 @@ def bottle_view(
                 "no_result": at_reference.reason,
             }
         )
+        warnings += at_reference.budget.warnings if at_reference.budget else ()
         if at_reference.reason:
             warnings.append(f"No result for {substance}: {at_reference.reason}.")
     return {

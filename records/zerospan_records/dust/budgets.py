@@ -33,9 +33,10 @@ class Outcome:
             return cls(None, str(reason))
 
 
-def require_oxygen(campaign: Campaign, composition: Composition) -> None:
-    if campaign.details.oxygen_reference is not None and composition.oxygen is None:
+def required_oxygen(composition: Composition) -> Figure:
+    if composition.oxygen is None:
         raise Undefined(f"the oxygen is not known: {composition.no_oxygen}")
+    return composition.oxygen
 
 
 class RunBudgets:
@@ -96,8 +97,6 @@ class RunBudgets:
     def _manual_concentration(self, reference: float | None) -> Budget:
         sampled, plan = self._sampled, self._run.plan
         mass, volume = self._mass(relative=True), self._volume()
-        if reference is not None:
-            require_oxygen(self._campaign, sampled.composition)
         if not sampled.rate:
             problem = next((point.problem for point in sampled.points if point.problem), "the nozzle is not given")
             raise Undefined(f"the isokinetic rate is not known: {problem}")
@@ -114,7 +113,7 @@ class RunBudgets:
             volume,
             self._calibration.figure("meter_temperature", temperature, manual.DEFAULTS["meter_temperature"]),
             self._calibration.figure("barometric_pressure", pressure, manual.DEFAULTS["barometric_pressure"]),
-            sampled.composition.oxygen,
+            None if reference is None else required_oxygen(sampled.composition),
             reference,
             sampled.composition.air,
         )
@@ -172,9 +171,9 @@ class RunBudgets:
             self.stand_ins["sample flow"] = None
         duration = self._subsystem("duration", sampled.seconds)
         budget = automatic.concentration_budget(1 / (sampled.normal_volume or 1), mass, volume, duration, self._duct())
-        if reference is None or composition.oxygen is None:
-            if reference is not None:
-                require_oxygen(self._campaign, composition)
+        if reference is None:
             return budget
-        factor, share = manual.oxygen_correction(composition.oxygen, reference, composition.air)
-        return automatic.with_oxygen(budget, factor, share, f"{composition.oxygen.source}; to {reference:g} vol%")
+        oxygen = required_oxygen(composition)
+        factor, share = manual.oxygen_correction(oxygen, reference, composition.air)
+        corrected = automatic.with_oxygen(budget, factor, share, f"{oxygen.source}; to {reference:g} vol%")
+        return replace(corrected, notes=manual.oxygen_notes(oxygen, composition.air))

@@ -90,6 +90,9 @@ def run_result(ledger: Ledger, sums: RunSums) -> RunResult:
     if run.finished:
         warnings += [*_method_warnings(campaign, run, sampled), *_weighing_warnings(campaign, run, rinse, blank)]
         warnings += [*sampled.composition.warnings, *sampled.composition.density_warnings]
+        warnings += [
+            note for each in outcomes[run.plan.reports].values() if each.budget for note in each.budget.warnings
+        ]
         if run.plan.reports == "emisja" and budgets.stand_ins:
             warnings.append(
                 f"There is no certificate for {', '.join(budgets.stand_ins)}, so worst-case figures stand in."

@@ -21,6 +21,10 @@ def run_results(ledger: Ledger, archive: Archive, campaign: Campaign) -> list[Ru
     return [run_result(ledger, RunSums(campaign, run).read(archive, stored_until)) for run in campaign.runs.values()]
 
 
+def stored_run_view(ledger: Ledger, archive: Archive, campaign: Campaign, run: Run) -> Json:
+    return run_view(campaign, run_result(ledger, RunSums(campaign, run).read(archive, archive.last_tick() or 0)))
+
+
 def run_list(ledger: Ledger) -> Json:
     """Every run and wash-bottle sampling, newest first."""
     runs, bottles = [], []
