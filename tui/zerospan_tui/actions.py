@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .forms import campaigns, checks, periods, remarks
+from .forms import bottles, campaigns, checks, dust_plan, dust_sampling, periods, remarks
 from .forms.form import Opener
 
 
@@ -22,7 +22,17 @@ ACTIONS = (
     Action("t", "type in a check", checks.typed),
     Action("p", "start or stop a period", periods.start_or_stop, ("period.start", "period.stop")),
     Action("P", "add a past period", periods.add),
+    Action("d", "plan a dust run", dust_plan.plan),
+    Action("b", "record wash bottles", bottles.add),
     Action("n", "note", remarks.note),
     Action("m", "mark out time", remarks.mark),
     Action("w", "withdraw an entry", remarks.withdraw),
 )
+STEP_FORMS: dict[str, Opener] = {
+    **{step: action.opener for action in ACTIONS for step in action.steps},
+    "dust.survey": dust_sampling.survey,
+    "dust.edit": dust_plan.settings,
+    "dust.leak": dust_sampling.leak,
+    "dust.point": dust_sampling.point,
+    "dust.finish": dust_sampling.finish,
+}

@@ -10,7 +10,7 @@ from zerospan_records.errors import Failure
 
 from .look import THEME
 from .main_screen import MainScreen
-from .session import Session
+from .session import DustSuggestions, Session
 from .terminal import watched_terminal
 
 __all__ = ["ZerospanApp", "run_tui"]
@@ -40,10 +40,17 @@ class ZerospanApp(App[None]):
             self.exit()
 
 
-def run_tui(folder: Path, suggested_campaign: Json | None = None, credit: str | None = None) -> None:
-    """`folder` is the daemon's data folder. The demo fills in the first form, and credits its drift history."""
+def run_tui(
+    folder: Path,
+    suggested_campaign: Json | None = None,
+    credit: str | None = None,
+    suggested_dust: DustSuggestions | None = None,
+) -> None:
+    """`folder` is the daemon's data folder. The demo fills in forms, and credits its drift history."""
     with watched_terminal() as must_leave:
-        app = ZerospanApp(Session(folder, suggested_campaign or {}, credit), must_leave)
+        app = ZerospanApp(
+            Session(folder, suggested_campaign or {}, credit, suggested_dust or DustSuggestions()), must_leave
+        )
         app.run()
         if app.return_code and not must_leave():
             raise Failure("the TUI stopped on the error above. The daemon is not affected")

@@ -49,7 +49,7 @@ class _Line(Horizontal):
         return ". ".join(filter(None, (self.field.hint, how)))
 
     def label(self, focused: bool) -> None:
-        text = (self.field.label, STRONG if focused else DIM)
+        text = (self.field.caption, STRONG if focused else DIM)
         self._label.show(Text.assemble(("▸ " if focused else "  ", ACCENT), text, ("*" * self.field.required, DIM)))
 
 
@@ -66,7 +66,7 @@ class FormScreen(ModalScreen[Json | None]):
     def __init__(self, session: Session, form: Form) -> None:
         super().__init__()
         self.form, self._session, self._sending = form, session, False
-        width = min(max((len(field.label) for field in form.fields), default=0) + 5, _WIDEST_LABEL)
+        width = min(max((len(field.caption) for field in form.fields), default=0) + 5, _WIDEST_LABEL)
         self._lines = [_Line(field, width) for field in form.fields]
         self._hint, self._refusal = Sheet(), Sheet()
         self._show_what_applies()
@@ -108,7 +108,7 @@ class FormScreen(ModalScreen[Json | None]):
             self.set_focus(missing.control)
         elif not self._sending:
             self._sending = True
-            self.run_worker(self._send({line.field.key: line.value for line in lines}))
+            self.run_worker(self._send({line.field.key: line.field.sent(line.value) for line in lines}))
 
     async def _send(self, values: Values) -> None:
         try:

@@ -1,5 +1,7 @@
 """The daemon's figures as text, the same on every tab."""
 
+import math
+
 from rich.text import Text
 
 from zerospan_budget.display import CLASS_MEANINGS, result, significant
@@ -9,6 +11,7 @@ from .look import BAD, GOOD, INK, WARN, styled
 
 NOTHING = "–"
 APPROACHES = {"field": "field record", "datasheet": "data sheet"}
+METHODS = {"manual": "MANUAL", "emisja": "EMISJA"}
 _CLASS_STYLES = {"A": GOOD, "B": WARN, "C": WARN, "D": BAD}
 _VERDICT_STYLES = {"ok": GOOD, "corrected": WARN, "unchecked": WARN, "void": f"bold {BAD}"}
 
@@ -56,3 +59,21 @@ def stopwatch(seconds: float) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def countdown(seconds: float) -> str:
+    """Time past the end has a plus sign."""
+    minutes, rest = divmod(abs(whole := math.ceil(seconds)), 60)
+    return f"{'+' * (whole < 0)}{minutes}:{rest:02d}"
+
+
+def stated(budget: Json | None, less_than: bool = False) -> str:
+    if budget is None:
+        return NOTHING
+    figure = f"< {significant(budget['value'], 2)}" if less_than else result(budget["value"], budget["U"])
+    return f"{figure} {budget['unit']}"
+
+
+def insertion(point: Json) -> str:
+    """In cm."""
+    return f"{100 * point['insertion_m']:.1f}"

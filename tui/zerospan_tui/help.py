@@ -24,5 +24,5 @@ def all_keys() -> list[Block]:
         Table((Column(""), Column("")), list(zip_longest(cells[:half], cells[half:], fillvalue=Text()))),
         Text(),
         *(Text.assemble(f"{tab.TITLE:<10}", key_hints(tab.KEYS)) for tab in TABS),
-        Text("\nOn Campaigns, e, t, P, n, m and w act on the selected campaign."),
+        Text("\nOn Campaigns, e, t, P, b, n, m and w act on the selected campaign."),
     ]

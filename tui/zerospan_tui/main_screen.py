@@ -11,18 +11,21 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
-from .actions import ACTIONS
+from zerospan_daemon.client import Json
+
+from .actions import ACTIONS, STEP_FORMS
 from .dialogs import FormScreen, Notice, sentence
+from .dust_steps import AT_ONCE, Stepper
 from .forms.form import Opener
 from .help import all_keys
 from .look import GOOD, key_hints, styled, warning
-from .session import Session, Trouble
+from .session import Sample, Session, Trouble
 from .tabs import TABS, Tab
 from .widgets.bars import next_step_line, station_line, tab_line
 from .widgets.sheet import Sheet
 
 _POLL_S = 1.0
-_POLL_IN_A_CHECK_S = 0.4
+_POLL_WHILE_TIMED_S = 0.4
 _MESSAGE_S = 5.0
 
 
@@ -44,6 +47,8 @@ class MainScreen(Screen[None]):
         self._header, self._next, self._keys = Sheet(id="header"), Sheet(id="next"), Sheet(id="keys")
         self._message: tuple[Text, float] = Text(), 0.0
         self._busy = False
+        self._stepper = Stepper(session)
+        self._own_step: tuple[str, Opener] | None = None
 
     def compose(self) -> ComposeResult:
         for tab in self._tabs:
@@ -58,7 +63,9 @@ class MainScreen(Screen[None]):
             await self.session.poll()
             self._draw()
             check = self.session.status and self.session.status["check"]
-            await asyncio.sleep(_POLL_IN_A_CHECK_S if check and not check["finished"] else _POLL_S)
+            run = self.session.status and self.session.status["run"]
+            timed = (check and not check["finished"]) or (run and run["point"])
+            await asyncio.sleep(_POLL_WHILE_TIMED_S if timed else _POLL_S)
 
     def on_resize(self) -> None:
         self.call_after_refresh(self._draw)
@@ -69,13 +76,15 @@ class MainScreen(Screen[None]):
         session, width = self.session, self.size.width - 2
         titles = [tab.TITLE for tab in self._tabs]
         self._header.show(station_line(session, width), tab_line(titles, self._tabs.index(self.tab), session, width))
-        self._next.show(next_step_line(session))
+        self.tab.update()
+        # Kept, so that Enter does what the line says.
+        self._own_step = self.tab.own_step()
+        self._next.show(next_step_line(session, self._own_step[0] if self._own_step else None))
         message, until = self._message
-        hints, always = list(self.tab.KEYS), [("?", "keys"), ("q", "quit")]
+        hints, always = list(self.tab.hints), [("?", "keys"), ("q", "quit")]
         while hints and key_hints(hints + always).cell_len > width:
             hints.pop()
         self._keys.show(message if time.monotonic() < until else key_hints(hints + always))
-        self.tab.update()
 
     def _say(self, message: Text) -> None:
         self._message = message, time.monotonic() + _MESSAGE_S
@@ -92,12 +101,18 @@ class MainScreen(Screen[None]):
         if tab is not self.tab:
             self.tab.display, tab.display = False, True
             self.tab, self.session.viewed_campaign = tab, None
+            self.session.viewed_sample = None
             tab.forget()
             self.set_focus(tab)
         self._draw()
 
     def _show(self, name: str) -> None:
         self._switch_to(next(tab for tab in self._tabs if tab.id == name))
+
+    def _show_sample(self, sample: Sample | None) -> None:
+        self._show("dust")
+        self.session.viewed_sample = sample
+        self._draw()
 
     def action_help(self) -> None:
         self.app.push_screen(Notice("Keys", *all_keys()))
@@ -108,14 +123,23 @@ class MainScreen(Screen[None]):
     def on_tab_wants(self, message: Tab.Wants) -> None:
         self._start(self._fill_in(message.opener))
 
+    def on_tab_steps(self, message: Tab.Steps) -> None:
+        self._start(self._step(message.command))
+
     def action_next_step(self) -> None:
         if (status := self.session.status) is None:
             return
         step = status["next_step"]["action"]
-        if step == "campaign.end" and self.tab.id != "campaigns":
+        if self._own_step:
+            self._start(self._fill_in(self._own_step[1]))
+        elif step in AT_ONCE:
+            self._start(self._step(step))
+        elif step == "campaign.end" and self.tab.id != "campaigns":
             self._show("campaigns")
-        elif action := next((each for each in ACTIONS if step in each.steps), None):
-            self._start(self._fill_in(action.opener))
+        elif step in STEP_FORMS:
+            if step.startswith("dust."):
+                self._show_sample(self.session.active_sample)
+            self._start(self._fill_in(STEP_FORMS[step]))
         else:
             self._show("check")
             if step == "check.continue":
@@ -141,14 +165,29 @@ class MainScreen(Screen[None]):
         await self.session.ask("check.continue", prompt=prompt)
         await self.session.poll()
 
+    async def _step(self, command: str) -> None:
+        self._after_dust_step(await self._stepper.take(command))
+
+    def _after_dust_step(self, reply: Json) -> None:
+        """A run's warnings stay on its tab, where they hold nobody up."""
+        run = Sample("run", reply["campaign"], reply["name"])
+        self._say(styled(f"✓ {reply['message']}", GOOD))
+        self._show_sample(run)
+        self.run_worker(self.session.remember_step(run, reply["warnings"]))
+
     async def _fill_in(self, opener: Opener) -> None:
         form = await opener(self.session)
         if (reply := await self.app.push_screen_wait(FormScreen(self.session, form))) is None:
             return
+        if form.command.startswith("dust."):
+            self._after_dust_step(reply)
+            return
         if "pairs" in reply:
             self.session.remember(reply)
         self._say(styled(f"✓ {reply['message']}", GOOD))
-        if form.then:
+        if form.command.startswith("bottle."):
+            self._show_sample(Sample("bottle", reply["campaign"], reply["name"]))
+        elif form.then:
             self._show(form.then)
         if reply["warnings"]:
             await self.app.push_screen_wait(Notice(reply["message"], *map(warning, reply["warnings"])))

@@ -1,9 +1,11 @@
 """What the tabs and forms share: the way to the daemon, its latest status, and what is selected."""
 
 import asyncio
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from zerospan_budget.errors import InputError
 from zerospan_daemon.client import Connection, Json
@@ -17,17 +19,46 @@ _REPLY_WITHIN_S = 15.0
 _OUTCOMES_KEPT = 50
 
 
+class Sample(NamedTuple):
+    kind: str
+    """Either "run" or "bottle"."""
+    campaign: str
+    name: str
+
+    async def fetch(self, session: "Session") -> Json:
+        if self.kind == "run":
+            return await session.ask("dust.show", run=self.name, campaign=self.campaign)
+        return await session.ask("bottle.show", name=self.name, campaign=self.campaign)
+
+
+@dataclass(frozen=True)
+class DustSuggestions:
+    """What the demo fills in. On a real van, no form starts with a measured value."""
+
+    plan: Json = field(default_factory=dict)
+    leak: str = ""
+    weights: Callable[[Json], Json] = lambda _: {}
+    """From a run to the values of its weighing form."""
+    hint: str = ""
+    """Follows the next step until the campaign has a run."""
+
+
 @dataclass
 class Session:
     folder: Path
     suggested_campaign: Json = field(default_factory=dict)
     credit: str | None = None
+    suggested_dust: DustSuggestions = field(default_factory=DustSuggestions)
     status: Json | None = None
     """None while the daemon does not answer, so that no old value can be shown."""
     problem: str | None = None
     channel: str | None = None
     viewed_campaign: str | None = None
     """The campaign under the cursor, while a tab shows the list."""
+    viewed_sample: Sample | None = None
+    """The run or wash bottle under the cursor of the Dust tab."""
+    step_warnings: dict[Sample, list[str]] = field(default_factory=dict)
+    """What a run's latest step warned of, beyond what the run itself does."""
     check_warnings: dict[int, list[str]] = field(default_factory=dict)
     """By entry. A check's outcome warns of more than the stored check does."""
     _turn: asyncio.Lock = field(default_factory=asyncio.Lock)
@@ -57,6 +88,24 @@ class Session:
         self.check_warnings[outcome["entry"]] = outcome["warnings"]
         if len(self.check_warnings) > _OUTCOMES_KEPT:
             del self.check_warnings[min(self.check_warnings)]
+
+    async def remember_step(self, run: Sample, warnings: list[str]) -> None:
+        self.step_warnings = {run: warnings}
+        if warnings:
+            with suppress(*Trouble):
+                lasting = (await run.fetch(self))["warnings"]
+                self.step_warnings = {run: [each for each in warnings if each not in lasting]}
+
+    @property
+    def active_sample(self) -> Sample | None:
+        status = self.status
+        return Sample("run", status["campaign"]["name"], status["run"]["name"]) if status and status["run"] else None
+
+    @property
+    def gas_channel(self) -> str:
+        if self.channel is None:
+            raise InputError("This station has no gas channel. Its dust runs and wash bottles are on the Dust tab.")
+        return self.channel
 
     @property
     def live(self) -> Json:

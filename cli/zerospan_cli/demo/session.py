@@ -10,12 +10,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from zerospan_daemon.client import Json
 from zerospan_daemon.location import SOCKET_NAME, data_folder
 from zerospan_records.errors import Failure
 from zerospan_records.files.tables import TableOptions
 
 from ..importing import import_checks
-from .instruments import HISTORY
+from .instruments import DUST_MG_M3, HISTORY
 
 _START_WITHIN_S = 60.0
 _STOP_WITHIN_S = 10.0
@@ -30,6 +31,20 @@ SUGGESTED_CAMPAIGN = {
     "oxygen_reference": "11",
     "limits": {"cld.NOx": "400 mg/m3", "ndir.CO": "50 mg/m3", "ndir.SO2": "50 mg/m3", "dust": "20 mg/m3"},
 }
+DUST_HINT = "or d: dust run"
+SUGGESTED_PLAN = {"diameter": "0.8", "point_time": "5 s"}
+SUGGESTED_LEAK = "0.1"
+_TARE_MG = 150.0
+
+
+def simulated_weights(run: Json) -> Json:
+    """What a balance would show for the simulated stack's dust."""
+    if run["state"] != "awaiting weighing" or not run["normal_volume_m3"]:
+        return {}
+    tare = run["weighing"]["tare_mg"] or _TARE_MG
+    gross = tare + DUST_MG_M3 * run["normal_volume_m3"]
+    masses = {"tare": f"{tare:g} mg", "gross": f"{gross:.4f} mg", "rinse": "0 mg", "blank": "0 mg"}
+    return {"filter_id": f"SIM-{run['name']}", **masses}
 
 
 def _end_with_parent() -> None:
@@ -81,6 +96,8 @@ def run_demo() -> None:
     print("Starting a simulated van …")
     with TemporaryDirectory(prefix="zerospan-demo-") as folder, simulated_van(Path(folder)) as data:
         from zerospan_tui.app import run_tui
+        from zerospan_tui.session import DustSuggestions
 
-        run_tui(data, suggested_campaign=SUGGESTED_CAMPAIGN, credit=CREDIT)
+        dust = DustSuggestions(SUGGESTED_PLAN, SUGGESTED_LEAK, simulated_weights, DUST_HINT)
+        run_tui(data, suggested_campaign=SUGGESTED_CAMPAIGN, credit=CREDIT, suggested_dust=dust)
     print("The simulated van is gone. For a real one, start with: zerospan init")

@@ -8,8 +8,8 @@ from zerospan_daemon.client import Json
 
 from ..session import Session
 from .form import Field, Form, Values, reason_if_ended, time_field
+from .limits import OTHERS, PREFIX, limit_fields, typed_limits
 
-_LIMIT = "limit "
 _TEXTS = {
     "site": "The plant",
     "source": "The stack or line",
@@ -45,15 +45,13 @@ def _detail_fields(choices: Json, earlier: Json, rules: str) -> list[Field]:
             text("water", "Water", "In vol%, for the channels that measure wet gas"),
             text("water_u", "Water, u", "Its standard uncertainty in vol%. Empty for the default"),
         ]
-    limits, hint = earlier.get("limits", {}), "The emission limit with its unit, such as 200 mg/m3"
-    for name in (each["name"] for each in channels if not each["oxygen"]):
-        fields.append(Field(_LIMIT + name, f"Limit {name}", limits.get(name, ""), hint, option=f"--limit {name}"))
+    fields += limit_fields(channels, earlier.get("limits", {}))
     return [*fields, Field("rules", "Rule set", rules, options={name: name for name in (*choices["rule_sets"], rules)})]
 
 
-def _arguments(values: Values) -> Json:
-    details = {key: value for key, value in values.items() if key not in _NOT_DETAILS and not key.startswith(_LIMIT)}
-    limits = {key.removeprefix(_LIMIT): value for key, value in values.items() if key.startswith(_LIMIT)}
+def _arguments(values: Values, other_limits: str = "") -> Json:
+    details = {key: value for key, value in values.items() if key not in _NOT_DETAILS and not key.startswith(PREFIX)}
+    limits = typed_limits(values, other_limits)
     return {key: values[key] for key in _NOT_DETAILS if key in values} | {"details": details | {"limits": limits}}
 
 
@@ -79,7 +77,9 @@ async def edit(session: Session) -> Form:
         changed = {each.key: values[each.key] for each in fields if values[each.key] != each.value}
         if "water" in changed:
             changed["water_u"] = values["water_u"]
-        return _arguments(changed)
+        if OTHERS in changed:
+            changed |= {key: value for key, value in values.items() if key.startswith(PREFIX)}
+        return _arguments(changed, next(str(each.value) for each in fields if each.key == OTHERS))
 
     return Form(f"Edit {campaign['name']}", "campaign.edit", fields, changes, {"campaign": campaign["name"]})
 

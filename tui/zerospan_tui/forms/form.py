@@ -1,7 +1,8 @@
 """What a form is made of."""
 
+import re
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from zerospan_daemon.client import Json
@@ -26,6 +27,19 @@ class Field:
     shown: Callable[[Values], bool] = lambda _: True
     option: str = ""
     """What the daemon's refusals call it, where that is not --key."""
+    unit: str = ""
+    """Shown in the label, and given to a number that is typed without one."""
+
+    @property
+    def caption(self) -> str:
+        return f"{self.label}, {self.unit}" if self.unit else self.label
+
+    def sent(self, value: str | bool) -> str | bool:
+        bare = self.unit and isinstance(value, str) and re.fullmatch(r"[-+−]?[\d.,]+", value)
+        return f"{value} {self.unit}" if bare else value
+
+    def only_if(self, shown: Callable[[Values], bool]) -> "Field":
+        return replace(self, shown=shown)
 
 
 @dataclass(frozen=True)
@@ -44,6 +58,10 @@ class Form:
 
 
 Opener = Callable[[Session], Awaitable[Form]]
+
+
+def filled(values: Values, *keys: str) -> Json:
+    return {key: values[key] for key in keys if values.get(key)}
 
 
 def time_field(key: str = "at", label: str = "Time", option: str = "") -> Field:

@@ -44,6 +44,13 @@ async def withdraw(session: Session) -> Form:
             each["entry"]: f"check {each['role']}, {clock_time(each['from'])[5:]}, {each['cylinder']}"
             for each in campaign["checks"]
         },
+        **{each["entry"]: f"dust run {each['name']}, {each['state']}" for each in campaign["runs"]},
+        **{
+            each["entry"]: f"leak check {each['role']} of {run['name']}, {each['leak_l_min']:.3g} l/min"
+            for run in campaign["runs"]
+            for each in run["leak_checks"]
+        },
+        **{each["entry"]: f"wash bottles {each['name']}, {each['state']}" for each in campaign["bottles"]},
         **{each["entry"]: f"mark: {each['reason']}" for each in campaign["marks"]},
         **{each["entry"]: f"note: {each['text']}" for each in campaign["notes"]},
     }

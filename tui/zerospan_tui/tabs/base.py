@@ -1,6 +1,7 @@
 """What every tab has: it fetches and draws only while it is visible."""
 
 import time
+from collections.abc import Sequence
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -37,6 +38,13 @@ class Tab(Vertical, can_focus=True):
             super().__init__()
             self.opener = opener
 
+    class Steps(Message):
+        """Asks the screen to take a step of the dust run at once."""
+
+        def __init__(self, command: str) -> None:
+            super().__init__()
+            self.command = command
+
     def __init__(self, session: Session) -> None:
         super().__init__(id=self.TITLE.lower())
         self.session = session
@@ -45,6 +53,19 @@ class Tab(Vertical, can_focus=True):
         self._subject: object = None
         self._fetched: tuple[object, float] | None = None
         self._fetching = False
+
+    @property
+    def hints(self) -> Sequence[tuple[str, str]]:
+        """The keys that matter now, the most useful first."""
+        return self.KEYS
+
+    @property
+    def refetch_s(self) -> float | None:
+        return self.REFETCH_S
+
+    def own_step(self) -> tuple[str, Opener] | None:
+        """What Enter does on this tab, where that is not the daemon's next step."""
+        return None
 
     def subject(self) -> object:
         """What the data is about. When it changes, the old data goes at once, so it never gets the new heading."""
@@ -74,7 +95,7 @@ class Tab(Vertical, can_focus=True):
         if self._fetched is None:
             return True
         revision, at = self._fetched
-        every = 2.0 if self.trouble else self.REFETCH_S
+        every = 2.0 if self.trouble else self.refetch_s
         return revision != status["revision"] or (every is not None and time.monotonic() - at >= every)
 
     async def _fetch(self, status: Json) -> None:

@@ -20,7 +20,10 @@ from .base import Tab
 
 _ROWS = (Column("Row", prose=True), Column("u", right=True, least=6), Column("Share", right=True), Column(""))
 _BESIDE_THE_BAR = 34
-_IN_USE = Text.assemble("  ", (" IN USE ", f"bold {GROUND} on {GOOD}"))
+
+
+def badge(word: str) -> Text:
+    return Text.assemble("  ", (f" {word} ", f"bold {GROUND} on {GOOD}"))
 
 
 def _name(row: Json) -> str:
@@ -38,7 +41,7 @@ def _row(row: Json, largest: bool, width: int) -> Sequence[Cell]:
     return styled(name, style), styled(significant(row["u"]), style), styled(f.percent(row["share"]), style), bar
 
 
-def _budget(title: Text, budget: Json, detection_limit: float | None, width: int) -> list[Block]:
+def budget_blocks(title: Text, budget: Json, detection_limit: float | None, width: int) -> list[Block]:
     below = detection_limit is not None and budget["value"] < detection_limit
     relative = "" if budget["U_percent"] is None or below else f", {significant(budget['U_percent'], 2)} %"
     figure = f"{result(budget['value'], budget['U'], detection_limit)} {budget['unit']}"
@@ -51,7 +54,7 @@ def _budget(title: Text, budget: Json, detection_limit: float | None, width: int
     ]
 
 
-def _sources(title: str, budget: Json) -> list[Block]:
+def source_blocks(title: str, budget: Json) -> list[Block]:
     width = max((len(_name(row)) for row in budget["rows"]), default=0)
     lines = (Text.assemble(f"{_name(row):<{width}}  ", (row["source"], DIM)) for row in _ordered(budget))
     return [Text(), heading("Sources", title), *lines]
@@ -74,7 +77,7 @@ class BudgetTab(Tab):
         return self.session.channel
 
     async def fetch(self, status: Json) -> Json:
-        return await self.session.ask("budget", channel=self.session.channel)
+        return await self.session.ask("budget", channel=self.session.gas_channel)
 
     def draw(self) -> None:
         data = self.data
@@ -107,10 +110,10 @@ class BudgetTab(Tab):
         used, sources = assessment["budget"], []
         for sheet, (approach, name) in zip((self._left, self._right), f.APPROACHES.items(), strict=True):
             in_use = approach == used["approach"]
-            title = heading(name.capitalize()) + (_IN_USE if in_use else dim("  for comparison"))
+            title = heading(name.capitalize()) + (badge("IN USE") if in_use else dim("  for comparison"))
             if budget := used if in_use else assessment[approach]:
-                sheet.show(*_budget(title, budget, assessment["detection_limit"], width))
-                sources += _sources(name, budget)
+                sheet.show(*budget_blocks(title, budget, assessment["detection_limit"], width))
+                sources += source_blocks(name, budget)
             else:
                 sheet.show(heading(name.capitalize()), dim("It needs two pairs of checks, before and after a period."))
         self._below.show(*map(warning, used["warnings"]), *sources)
@@ -118,14 +121,14 @@ class BudgetTab(Tab):
     def _draw_reference(self, assessment: Json, width: int) -> None:
         budget, limit = assessment["reference"], f.limit(assessment)
         title = heading("At reference conditions")
-        self._left.show(*_budget(title, budget, assessment["reference_detection_limit"], width))
-        parts = [_budget(heading(f"Part: {_name(part)}"), part, None, width) for part in budget["parts"]]
+        self._left.show(*budget_blocks(title, budget, assessment["reference_detection_limit"], width))
+        parts = [budget_blocks(heading(f"Part: {_name(part)}"), part, None, width) for part in budget["parts"]]
         self._right.show(*(block for part in parts for block in part))
         against: list[tuple[str, Cell]] = [
             ("Limit", limit and f"{limit} {budget['unit']}"),
             ("Class", f.conformity(assessment["conformity"], in_words=True)),
         ]
-        self._below.show(facts(against), *map(warning, budget["warnings"]), *_sources("", budget))
+        self._below.show(facts(against), *map(warning, budget["warnings"]), *source_blocks("", budget))
 
     def action_move(self, step: int) -> None:
         self.query_one(Scroller).scroll_relative(y=step, animate=False)

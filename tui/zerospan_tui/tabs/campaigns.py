@@ -15,6 +15,7 @@ from ..widgets.sheet import Block, Scroller, Sheet
 from ..widgets.table import Cell, Column, Table
 from .base import Tab
 from .check_tables import check_blocks, pairs_of
+from .dust_results import gas_mass_flows, samples_of
 
 _DETAILS = ("site", "source", "operator", "load", "production", "gas_cleaning")
 _LIST = (
@@ -84,6 +85,7 @@ def _periods(campaign: Json) -> Iterator[Block]:
         span = f"{clock_time(period['from'])} to {period['to'][11:19] if period['to'] else 'now'}"
         yield heading(f"Period {period['name']}", f"{span}, {duration(period['duration_s'])}, entry {period['entry']}")
         yield Table(_RESULTS, [_result_row(channel) for channel in period["channels"]])
+        yield from gas_mass_flows(period)
         yield from (dim(f"{each['name']}: {each['no_result']}") for each in period["channels"] if each["no_result"])
         yield Text()
     if not campaign["periods"]:
@@ -155,4 +157,4 @@ class CampaignsTab(Tab):
             return
         pairs = pairs_of(campaign)
         checks = (block for check in campaign["checks"] for block in check_blocks(check, pairs))
-        self._sheet.show(*_details(campaign), *_periods(campaign), *_remarks(campaign), *checks)
+        self._sheet.show(*_details(campaign), *_periods(campaign), *samples_of(campaign), *_remarks(campaign), *checks)

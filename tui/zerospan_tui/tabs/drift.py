@@ -88,7 +88,7 @@ class DriftTab(Tab):
         return self.session.channel, self._level
 
     async def fetch(self, status: Json) -> Json:
-        return await self.session.ask("drift", channel=self.session.channel, level=self._level)
+        return await self.session.ask("drift", channel=self.session.gas_channel, level=self._level)
 
     @property
     def _pair(self) -> Json | None:

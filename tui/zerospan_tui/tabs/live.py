@@ -134,7 +134,15 @@ def trend_curves(points: Sequence[Sequence[Any]], interval: float) -> list[Curve
 
 class LiveTab(Tab):
     TITLE = "Live"
-    KEYS = (("↑↓", "channel"), ("z", "time span"), ("p", "period"), ("n", "note"), ("m", "mark out"), ("PgDn", "more"))
+    KEYS = (
+        ("↑↓", "channel"),
+        ("z", "time span"),
+        ("p", "period"),
+        ("d", "dust run"),
+        ("n", "note"),
+        ("m", "mark out"),
+        ("PgDn", "more"),
+    )
     REFETCH_S = 2.0
     BINDINGS: ClassVar[list[BindingType]] = [Binding("z", "zoom")]
     _window = 0
@@ -149,19 +157,21 @@ class LiveTab(Tab):
         return self.session.channel, self._window
 
     async def fetch(self, status: Json) -> Json:
-        return await self.session.ask("trend", channel=self.session.channel, seconds=_WINDOWS_S[self._window])
+        return await self.session.ask("trend", channel=self.session.gas_channel, seconds=_WINDOWS_S[self._window])
 
     def draw(self) -> None:
         status = self.session.status
         channels = {each["name"]: each for each in status["channels"]} if status else {}
         self._rows.show(_CHANNELS, {name: _channel_row(each) for name, each in channels.items()}, self.session.channel)
-        if not status or not (channel := channels.get(self.session.channel)):
+        if status and (channel := channels.get(self.session.channel)):
+            self._details.show(*_details(channel, status["period"] and status["period"]["name"]))
+            self._draw_trend(channel)
+        else:
             self._details.show()
             self._chart.blank(Text(), self.why_empty)
+        if not status:
             self._state.show(dim(self.session.problem or ""))
             return
-        self._details.show(*_details(channel, status["period"] and status["period"]["name"]))
-        self._draw_trend(channel)
         self._state.show(
             *((alarm if each["level"] == "alarm" else warning)(each["message"]) for each in status["alarms"]),
             Table(_INSTRUMENTS, [_instrument_row(each) for each in status["instruments"]]),

@@ -6,9 +6,12 @@ from rich.text import Text
 
 from zerospan_daemon.client import Json
 
-from ..figures import counted, stopwatch
+from ..figures import countdown, counted, stopwatch
 from ..look import ACCENT, BAD, DIM, GOOD, GROUND, STRONG, WARN, alarm, dim, strong, styled, warning
 from ..session import Session
+
+_CLOCK = 9
+_ROOM_FOR_WIDE_TABS = 84
 
 
 def _spread(left: Text, right: Text, width: int) -> Text:
@@ -28,6 +31,13 @@ def _alarm_count(alarms: Sequence[Json]) -> Text:
     return warning(counted(len(alarms), "warning")) if alarms else styled("no alarms", GOOD)
 
 
+def _run(run: Json, room: int) -> Text:
+    if (left := run["seconds_left"]) is None:
+        return Text.assemble(_short(run["name"], room), (f" {run['state']}", DIM))
+    clock = (f"{countdown(left)} left", GOOD) if left > 0 else ("time is up", f"bold {WARN}")
+    return Text.assemble(_short(run["name"], room), f" ● {run['point']} ", clock)
+
+
 def station_line(session: Session, width: int) -> Text:
     if (status := session.status) is None:
         return Text.assemble(strong("zerospan  "), alarm("NO DAEMON") if session.problem else dim("connecting"))
@@ -36,36 +46,46 @@ def station_line(session: Session, width: int) -> Text:
     if status["simulated"]:
         parts.append(styled(" SIMULATED ", f"bold {GROUND} on {WARN}"))
     parts.append(_short(status["campaign"]["name"], room + 4) if status["campaign"] else dim("no campaign"))
+    names = parts[0], parts[-1]
     if period := status["period"]:
         state = ("● running", GOOD) if period["running"] else ("■ stopped", DIM)
         parts.append(Text.assemble(_short(period["name"], room - 4), " ", state, f" {stopwatch(period['duration_s'])}"))
+    if run := status["run"]:
+        parts.append(_run(run, room - 4))
+    # The names give way, so that no time is ever cut.
+    for name in names:
+        if Text("  ").join(parts).cell_len > width - _CLOCK:
+            parts = [each for each in parts if each is not name]
     return _spread(Text("  ").join(parts), Text(status["time"][11:19]), width)
 
 
 def tab_line(titles: Sequence[str], current: int, session: Session, width: int) -> Text:
-    line = Text()
+    line, gap = Text(), " " * (width >= _ROOM_FOR_WIDE_TABS)
     for index, title in enumerate(titles):
         start = len(line)
         if index == current:
+            line.append(" " * (index > 0 and not gap))
             line.append(f"[{index + 1} {title}]", f"bold {GROUND} on {ACCENT}")
         else:
-            line.append_text(Text.assemble((f" {index + 1} ", ACCENT), (f"{title} ", DIM)))
+            line.append_text(Text.assemble((f" {index + 1} ", ACCENT), (title + gap, DIM)))
         line.apply_meta({"tab": index}, start, len(line))
     return _spread(line, _alarm_count(session.status["alarms"]) if session.status else Text(), width)
 
 
-def next_step_line(session: Session) -> Text:
+def next_step_line(session: Session, instead: str | None = None) -> Text:
     if (status := session.status) is None:
         if session.problem is None:
             return dim("Connecting to the daemon …")
         return styled("✖ The daemon is not answering. Trying again; if it is stopped, start it: zerospan run", BAD)
-    step = status["next_step"]
+    step = {"action": "", "text": instead} if instead else status["next_step"]
     if step["action"] == "wait":
         return Text.assemble((" Wait ", f"bold {GROUND} on {DIM}"), " ", step["text"])
     enter = (" Enter ", f"bold {GROUND} on {ACCENT}")
     if step["action"] == "check.continue":
         return Text.assemble((step["text"], f"bold {WARN}"), "\n", enter, " ", (status["check"]["question"], STRONG))
-    return Text.assemble(enter, " ", (step["text"], STRONG))
+    campaign, hint = status["campaign"], session.suggested_dust.hint
+    hinted = hint and campaign and not (instead or campaign["run_names"])
+    return Text.assemble(enter, " ", (step["text"], STRONG), (f"   {hint}" if hinted else "", DIM))
 
 
 def channel_line(session: Session) -> Text:
