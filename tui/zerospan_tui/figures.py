@@ -1,7 +1,5 @@
 """The daemon's figures as text, the same on every tab."""
 
-import math
-
 from rich.text import Text
 
 from zerospan_budget.display import CLASS_MEANINGS, result, significant
@@ -63,7 +61,7 @@ def counted(number: int, noun: str) -> str:
 
 def countdown(seconds: float) -> str:
     """Time past the end has a plus sign."""
-    minutes, rest = divmod(abs(whole := math.ceil(seconds)), 60)
+    minutes, rest = divmod(abs(whole := round(seconds)), 60)
     return f"{'+' * (whole < 0)}{minutes}:{rest:02d}"
 
 

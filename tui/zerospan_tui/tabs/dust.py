@@ -130,7 +130,8 @@ class DustTab(Tab):
         listed = self._listed if status else {}
         self._rows.show(_LIST, {repr(key): _list_row(each) for key, each in listed.items()}, viewed and repr(viewed))
         self._rows.display = len(listed) > 1
-        self._panel.display = self._rates.display = bool(data and self._under_way)
+        self._rates.display = bool(data and self._under_way)
+        self._panel.display = bool(data and self._under_way and (data["linked"] or data["point"]))
         if not (status and data and viewed):
             self._title.show(dim(_NONE_YET if data == {} else self.why_empty))
             for sheet in (self._above, *self._sides, self._below):
