@@ -27,7 +27,7 @@ def run_step(run: Run, now: int) -> Json:
         then = f"move to {waiting[0]}" if waiting else "stop the sampling"
         left = seconds_left(run, point, now)
         text = f"{duration(left)} left at {point}, then {then}" if left > 0 else f"time is up at {point}: {then}"
-        return step("dust.next", text)
+        return step("dust.next", text, leaving=point)
     if not run.begun:
         if run.plan.nozzle_mm is None and not run.survey:
             return step("dust.survey", f"survey the velocity, starting at {run.plan.points[0].name}")

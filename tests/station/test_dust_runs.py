@@ -107,6 +107,13 @@ async def test_pauses_a_stopped_pump_a_reset_and_an_unreachable_point(work):
     assert says(run, "B1 was not sampled")
 
 
+async def test_the_survey_takes_the_gas_from_the_analyzers_and_gives_the_flow_to_set(work):
+    await work.log(60)
+    await work("dust.plan", name="R1", diameter="1 m", settings={"nozzle": "8 mm", "water": "12"})
+    (point,) = (await work("dust.survey", readings=TYPED))["survey"]["points"]
+    assert (point["velocity"], point["flow_l_min"]) == (approx(12, rel=0.003), approx(22, rel=0.003))
+
+
 async def test_gas_drawn_in_a_pause_is_pointed_out(work):
     await work.begin()
     await work.log(300)

@@ -19,7 +19,9 @@ class Stepper:
         # A point that a bouncing key has passed would count as sampled.
         if command == "dust.next" and time.monotonic() - self._last < _BOUNCE_S:
             raise InputError("the point has only just begun. Press Enter again to leave it")
-        reply = await self._session.ask(command)
+        run = self._session.live["run"]
+        seen = {"leaving": run["point"]} if command == "dust.next" and run else {}
+        reply = await self._session.ask(command, **seen)
         self._last = time.monotonic()
         await self._session.poll()
         return reply

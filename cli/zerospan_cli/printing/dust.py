@@ -40,6 +40,13 @@ def _limit(budget: Json | None) -> tuple[str | None, str | None]:
     )
 
 
+def _survey_flows(survey: Json) -> str:
+    flows = [
+        f"{each['name']} {significant(each['flow_l_min'])}" for each in survey.get("points", ()) if each["flow_l_min"]
+    ]
+    return f"{', '.join(flows)} l/min" if flows else ""
+
+
 def print_step(run: Json) -> None:
     survey, live = run["survey"] or {}, run.get("live") or {}
     planning = run["state"] == "planned" and survey.get("nozzle_mm")
@@ -52,6 +59,7 @@ def print_step(run: Json) -> None:
             ),
             ("Velocity now", _with_unit(live.get("velocity"), "m/s") or live.get("problem")),
             ("Flow to set", _with_unit(live.get("flow_to_set_l_min"), "l/min")),
+            ("Flow to set, by the survey", not live and run["state"] != "weighed" and _survey_flows(survey)),
             ("Flow now", _with_unit(live.get("flow_l_min"), "l/min") if run["state"] == "sampling" else None),
             ("Next step", run.get("next_step") and run["next_step"]["text"]),
         ]

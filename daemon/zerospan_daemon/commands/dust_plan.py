@@ -174,7 +174,7 @@ async def plan(
     body = d.RunPlanned(
         by=caller.user, campaign=campaign.seq, name=name, sampler=unit.id, plan=settings.over(base, desk, warnings)
     )
-    return await saved(desk, body, f"The run is planned, with {len(base.points)} points.", warnings)
+    return await saved(desk, body, "The run is planned.", warnings)
 
 
 @command("dust.edit")

@@ -64,8 +64,11 @@ async def start(desk: Desk, caller: Caller, point: str | None = None) -> Json:
 
 
 @command("dust.next")
-async def next_point(desk: Desk, caller: Caller, point: str | None = None) -> Json:
+async def next_point(desk: Desk, caller: Caller, point: str | None = None, leaving: str | None = None) -> Json:
+    """`leaving` is the point that the caller saw, so that two terminals cannot pass one between them."""
     _, run = _active(desk)
+    if leaving not in (None, run.at_point):
+        raise InputError(f"the run has already left {leaving}")
     if not run.at_point:
         raise InputError("no point is being sampled. Start with: zerospan dust start")
     if not (point or run.waiting_points):

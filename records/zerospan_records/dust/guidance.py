@@ -40,7 +40,16 @@ def survey_view(campaign: Campaign, run: Run, molar_mass: float) -> Json | None:
             found[name] = _flow_at(campaign, run, common | dict(readings), molar_mass)
         except Undefined as reason:
             problems.append(f"The survey has no velocity at {name}: {reason}.")
-    view: Json = {"points": [{"name": name, "velocity": velocity} for name, (_, velocity) in found.items()]}
+    fitted = run.plan.nozzle_mm
+    points = [
+        {
+            "name": name,
+            "velocity": velocity,
+            "flow_l_min": fitted and _meter_flow(gas, velocity, fitted, common) * LITRES_A_MINUTE,
+        }
+        for name, (gas, velocity) in found.items()
+    ]
+    view: Json = {"points": points}
     if not found:
         return view | {"velocity": None, "nozzle_mm": None, "flow_l_min": None, "warnings": problems}
     per_square_mm = fmean(_meter_flow(gas, velocity, 1.0, common) for gas, velocity in found.values())

@@ -7,9 +7,10 @@ from statistics import fmean
 from zerospan_budget.dust.flow import DuctGas, to_normal, water_from_condensate, water_from_humidity
 from zerospan_budget.errors import Undefined
 
-from ..campaigns.campaign import Campaign
+from ..campaigns.campaign import Campaign, Period
 from ..campaigns.ledger import Ledger
 from ..campaigns.means import PeriodSums
+from ..entries import Moment
 from ..store.archive import Archive
 from ..times import SECOND
 from .composition import Composition, composition_of
@@ -17,6 +18,7 @@ from .run import Run
 from .sampler import WORKING_UNITS
 from .traces import SamplerTraces
 
+_PRESENT_GAS = 60 * SECOND  # Before sampling, the survey and the flow to set go by the gas of this last while.
 _OF_THE_POINT = ("dynamic_pressure", "sample_flow", "sample_volume")
 """The others change so little across a duct that the run's mean can stand in for them."""
 
@@ -130,7 +132,8 @@ class RunSums:
 
     def __init__(self, campaign: Campaign, run: Run) -> None:
         self.campaign, self.run = campaign, run
-        self._traces = self._gases = None
+        self._traces: SamplerTraces | None = None
+        self._gases: PeriodSums | None = None
         self._until = 0
         if span := campaign.spans.get(run.seq):
             self._traces = SamplerTraces(run.sampler, span.start.tick, span.end.tick if span.end else None)
@@ -139,8 +142,12 @@ class RunSums:
     def read(self, archive: Archive, stored_until: int) -> "RunSums":
         self._until = stored_until
         if self._traces and self._gases:
-            self._traces.read(archive)
+            # The point being sampled is judged as far as its readings go, or its rate would start out low.
+            self._until = self._traces.read(archive).read_until(stored_until)
             self._gases.read(archive, stored_until)
+        elif not self.run.begun and self.campaign.ending is None:
+            present = Period(0, "", Moment(tick=stored_until - _PRESENT_GAS, time=0), None)
+            self._gases = PeriodSums(self.campaign, present).read(archive, stored_until)
         return self
 
     def _points(self, warnings: list[str]) -> list[PointSample]:

@@ -50,6 +50,10 @@ class SamplerTraces:
                 self.roles[role].append((tick / SECOND, value * factor + offset))
         return self
 
+    def read_until(self, stored_until: int) -> int:
+        """The tick of the last reading, unless the sampler has fallen silent since."""
+        return self._next if 0 <= stored_until - self._next <= self._gap_s * SECOND else stored_until
+
     def values(self, role: str, spans: Sequence[Span]) -> list[float]:
         trace = self.roles.get(role, [])
         return [

@@ -96,6 +96,9 @@ def plan(run: Json) -> Iterator[Block]:
         mean = f"{significant(survey['velocity'])} m/s at {f.counted(len(survey['points']), 'point')}"
         suggested = f"{survey['nozzle_mm']:g} mm, at {significant(survey['flow_l_min'])} l/min"
         yield facts([("Survey", mean), ("Suggested nozzle", suggested)])
+        if stored["nozzle_mm"] and not run["linked"]:
+            flows = ", ".join(f"{each['name']} {significant(each['flow_l_min'])}" for each in survey["points"])
+            yield facts([("Flow to set", f"{flows} l/min")])
     if run["from"]:
         yield facts([("From", clock_time(run["from"])), ("To", run["to"] and clock_time(run["to"]))])
     if run["seconds"]:
