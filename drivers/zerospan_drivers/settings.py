@@ -26,6 +26,8 @@ class Endpoint(NamedTuple):
 
 class ChannelSettings(Settings):
     id: str = Field(min_length=1)
+    unit: str = ""
+    range: Number | None = None
     scale: Number = 1.0
     no_value: tuple[Number, ...] = ()
 
@@ -55,6 +57,7 @@ class ChannelSettings(Settings):
 
 class InstrumentSettings(Settings):
     id: str = Field(min_length=1)
+    serial_number: str = ""
     port: str = Field(min_length=1)
     address: int = Field(default=0, ge=0, strict=True)
     interval: Number = Field(default=1.0, ge=0.001, le=3600)
