@@ -1,7 +1,7 @@
 """The budget of a direct-reading gas analyzer, from its field record or from its data sheet."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from .budget import Budget, Row
@@ -64,6 +64,8 @@ class Analyzer:
     interferents_in_quadrature: bool = False
     influences: tuple[Influence, ...] = DEFAULT_FIELD_INFLUENCES
     resolution: float = 0.0
+    origins: tuple[tuple[str, str], ...] = ()
+    """For rows whose figure is not the data sheet's: the row's name, and where the figure comes from."""
 
 
 def choose_approach(statistics: DriftStatistics | None, wanted: Approach = "field") -> tuple[Approach, str]:
@@ -107,6 +109,8 @@ def analyzer_budget(
     ]
     if offset is not None:
         rows.append(Row("offset", "other", abs(offset) / SQRT3, f"max {abs(offset):.3g} {analyzer.unit}, uncorrected"))
+    origins = dict(analyzer.origins)
+    rows = [replace(row, source=f"{row.source}; {origins[row.name]}") if row.name in origins else row for row in rows]
     return Budget(
         "analyzer",
         value,

@@ -21,7 +21,7 @@ class Percentage:
     """One of BASES, or None for the quantity that the uncertainty belongs to."""
 
     def __str__(self) -> str:
-        return f"{self.percent:.12g} %" + (f" of {self.of}" if self.of else "")
+        return f"{self.percent:.6g} %" + (f" of {self.of}" if self.of else "")
 
 
 Amount = Quantity | Percentage

@@ -12,6 +12,7 @@ from zerospan_records.store.lock import FolderBusy
 if TYPE_CHECKING:
     from zerospan_daemon.config import Config
     from zerospan_records.campaigns.ledger import Ledger
+    from zerospan_records.setup import ChannelSetup, Setup
     from zerospan_records.store.archive import Archive
 
 _PATIENCE_S = 10.0  # for a daemon that is just starting, or another command
@@ -51,3 +52,17 @@ def open_record(station_file: Path | None) -> tuple["Ledger", "Archive"]:
 
     archive = Archive(folder_of(station_file))
     return Ledger().after(archive.decisions()), archive
+
+
+def channel_in_record(station_file: Path | None, name: str) -> tuple["Ledger", "Setup", "ChannelSetup"]:
+    """The channel as the station file has it today, whether or not anything is recorded for it."""
+    from zerospan_records.campaigns.ledger import Ledger
+    from zerospan_records.setup import find_channel
+    from zerospan_records.store.archive import NothingRecorded
+
+    try:
+        ledger = open_record(station_file)[0]
+    except NothingRecorded:
+        ledger = Ledger()
+    setup = ledger.numbered(settings_of(station_file).setup)
+    return ledger, setup, find_channel(setup.channels, name)

@@ -14,6 +14,7 @@ from zerospan_records.errors import Failure
 
 from .printing.campaigns import print_check
 from .printing.console import show
+from .printing.laboratory import print_lab_check
 
 _LOOK_EVERY_S = 0.2
 
@@ -53,18 +54,18 @@ class _Narrator:
         return b"\n" in typed
 
 
-def guide_check(folder: Path, plan: Json, as_json: bool) -> None:
+def guide_check(folder: Path, command: str, plan: Json, as_json: bool) -> None:
     narrator = _Narrator()
     # The check lasts as long as this connection: if the command is killed, the daemon returns to sample gas.
     with Connection(folder) as lifeline:
-        started = lifeline.request(
-            "check.start", **plan, attached=True, unattended=not (sys.stdin and sys.stdin.isatty())
-        )
+        started = lifeline.request(command, **plan, attached=True)
         for warning in started["warnings"]:
             narrator.line(f"Warning: {warning}")
         check = _follow(folder, started["check"], narrator)
     if check["outcome"]:
         show(check["outcome"], as_json, print_check)
+    elif check["lab"] and check["lab"]["outcome"]:
+        show(check["lab"]["outcome"], as_json, print_lab_check)
     if not check["finished"]:
         narrator.line("The daemon goes on returning to sample gas. See: zerospan status")
     if check["problem"]:

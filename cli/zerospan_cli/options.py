@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from zerospan_budget.errors import InputError
+from zerospan_budget.units import split_number
 
 if TYPE_CHECKING:
     from zerospan_records.files.tables import TableOptions
@@ -61,3 +62,16 @@ def table_options(decimal: DecimalMark | None, encoding: str | None, headers: li
         encoding,
         assignments("--header", headers, "zero_before=Zero, morning"),
     )
+
+
+def numbers(option: str, texts: list[str] | None) -> list[float]:
+    found = []
+    for text in texts or ():
+        try:
+            number, rest = split_number(text)
+        except InputError as error:
+            raise InputError(f"{option}: {error}") from None
+        if rest:
+            raise InputError(f"{option}: give {text!r} as a bare number, in the channel's unit")
+        found.append(number)
+    return found

@@ -10,7 +10,7 @@ from zerospan_drivers.polling import make_pollers
 from zerospan_drivers.reading import Gas
 from zerospan_records.store.connection import StorageFailure
 
-from .checks.guided import GuidedCheck
+from .checks.procedure import Procedure
 from .checks.rig import Rig
 from .config import Config, load_config
 from .desk import Desk
@@ -33,20 +33,21 @@ class Station(Desk):
     def __init__(self, config: Config, recorder: Recorder) -> None:
         """The settings must be on record already, so that each channel has its number."""
         super().__init__(config, recorder)
-        self.live = Live(recorder, self.ledger.setup.every_channel, config.check.purge_time)
-        self.pollers = make_pollers(config.instruments, self.live)
+        fed_lines = {module.id: module.sample_line for module in config.valve_modules}
+        self.live = Live(recorder, self.ledger.setup.every_channel, config.check.purge_time, fed_lines)
+        self.pollers = make_pollers(config.polled, self.live)
         self.rig = Rig(self, self.live, {name: poller for poller in self.pollers for name in poller.instruments})
         self.figures = Figures(recorder.archive)
-        self.recent_checks: deque[GuidedCheck] = deque(maxlen=2)
+        self.recent_checks: deque[Procedure] = deque(maxlen=2)
         self.settings_problem: str | None = None
         self._check_task: asyncio.Task[None] | None = None
         self._file_times = [_changed_at(path) for path in config.sources]
         if self.ledger.test_gas:
             recorder.event("warning", "check", "The daemon stopped in a check. The line is returned to sample gas.")
-            self._run_check(GuidedCheck(self.rig, None))
+            self._run_check(Procedure(self.rig))
 
     @property
-    def check(self) -> GuidedCheck | None:
+    def check(self) -> Procedure | None:
         return self.recent_checks[-1] if self.recent_checks else None
 
     @property
@@ -56,7 +57,7 @@ class Station(Desk):
     def stalled(self) -> bool:
         return self.recorder.stalled() or any(poller.stalled() for poller in self.pollers)
 
-    async def begin_check(self, check: GuidedCheck) -> None:
+    async def begin_check(self, check: Procedure) -> None:
         if self.check and self._check_task:
             self.check.give_way()
             await self._check_task
@@ -64,11 +65,11 @@ class Station(Desk):
             await self.recorder.save(check.feed)
         except StorageFailure:
             if self.ledger.test_gas:
-                self._run_check(GuidedCheck(self.rig, None))
+                self._run_check(Procedure(self.rig))
             raise
         self._run_check(check)
 
-    def _run_check(self, check: GuidedCheck) -> None:
+    def _run_check(self, check: Procedure) -> None:
         self.rig.flag(check.feed.channels)
         self.recent_checks.append(check)
         self._check_task = asyncio.create_task(check.run())
@@ -89,7 +90,7 @@ class Station(Desk):
         try:
             config = await asyncio.to_thread(load_config, self.config.path)
             if _wiring(config) != _wiring(self.config):
-                raise InputError("its instruments or data_dir have changed. Restart the daemon to use it")
+                raise InputError("its instruments, valve modules or data_dir have changed. Restart the daemon to use it")
             await self.adopt(config)
         except InputError as error:
             # The file is looked at again each time: the mend may lie in a file that is not watched yet.
@@ -111,4 +112,4 @@ class Station(Desk):
 
 
 def _wiring(config: Config) -> object:
-    return config.folder, config.instruments, [channel.identity for channel in config.setup.every_channel]
+    return config.folder, config.polled, [channel.identity for channel in config.setup.every_channel]

@@ -1,54 +1,16 @@
 """The guided check, and the live station around it, against simulators on a real line and socket."""
 
-import asyncio
 import sqlite3
-from contextlib import asynccontextmanager, closing
+from contextlib import closing
 
 import pytest
 from pytest import approx
 
-from support.bench import MIXTURE, bench
+from support.bench import MIXTURE, at_work
 from support.stations import eventually, named
 from zerospan_budget import InputError
-from zerospan_daemon.client import request
-from zerospan_daemon.clock import Clock
-from zerospan_daemon.config import load_config
-from zerospan_daemon.daemon import running_station
 from zerospan_drivers.reading import Gas
 from zerospan_records.errors import Failure
-
-
-class Technician:
-    def __init__(self, rig):
-        self.rig = rig
-
-    async def __call__(self, command, /, **arguments):
-        return await asyncio.to_thread(request, self.rig.station.parent / "data", command, **arguments)
-
-    async def until(self, condition):
-        async def holds():
-            status = await self("status")
-            return condition(status) and status
-
-        return await eventually(holds)
-
-    async def check_until(self, **wanted):
-        return (await self.until(lambda status: wanted.items() <= status["check"].items()))["check"]
-
-    async def start(self, role="before", channels=("NOx",), **more):
-        await self("check.start", role=role, channels=channels, cylinder="mix", **more)
-
-    async def confirm(self, **wanted):
-        await self("check.continue", prompt=(await self.check_until(**wanted))["prompt"])
-
-
-@asynccontextmanager
-async def at_work(folder, **options):
-    async with bench(folder, **options) as rig, running_station(load_config(rig.station), Clock()):
-        technician = Technician(rig)
-        await technician.until(lambda status: all(channel["quality"] == "ok" for channel in status["channels"]))
-        await technician("campaign.start", name="c", details={"oxygen_reference": "11", "limits": {"NOx": "500 mg/m3"}})
-        yield technician
 
 
 @pytest.fixture
@@ -61,7 +23,7 @@ async def test_a_mixed_cylinder_checks_two_analyzers_and_no_test_gas_enters_any_
         await van("period.start", name="p1")
         await van.start("between", channels=[])
         check = await van.check_until(finished=True)
-        status = await van.until(lambda status: named(status["channels"])["ndir.O2"]["quality"] == "ok")
+        status = await van.until(lambda status: all(each["quality"] == "ok" for each in status["channels"]))
         await van("period.stop")
         means = named((await van("campaign.show"))["periods"][0]["channels"])
     found = named(check["outcome"]["channels"])

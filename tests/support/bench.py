@@ -5,7 +5,11 @@ import threading
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager
 from types import SimpleNamespace
 
-from support.stations import write_station
+from support.stations import eventually, write_station
+from zerospan_daemon.client import request
+from zerospan_daemon.clock import Clock
+from zerospan_daemon.config import load_config
+from zerospan_daemon.daemon import running_station
 from zerospan_drivers.simulators.ak import AkSimulator
 from zerospan_drivers.simulators.gas import Analyzer, Cell, SampleLine
 from zerospan_drivers.simulators.modbus import ModbusSimulator
@@ -86,3 +90,36 @@ def in_background(manager):
         value = call(manager.__aenter__())
         cleanup.callback(lambda: call(manager.__aexit__(None, None, None)))
         yield value
+
+
+class Technician:
+    def __init__(self, rig):
+        self.rig = rig
+
+    async def __call__(self, command, /, **arguments):
+        return await asyncio.to_thread(request, self.rig.station.parent / "data", command, **arguments)
+
+    async def until(self, condition):
+        async def holds():
+            status = await self("status")
+            return condition(status) and status
+
+        return await eventually(holds)
+
+    async def check_until(self, **wanted):
+        return (await self.until(lambda status: wanted.items() <= status["check"].items()))["check"]
+
+    async def start(self, role="before", channels=("NOx",), **more):
+        await self("check.start", role=role, channels=channels, cylinder="mix", **more)
+
+    async def confirm(self, **wanted):
+        await self("check.continue", prompt=(await self.check_until(**wanted))["prompt"])
+
+
+@asynccontextmanager
+async def at_work(folder, **options):
+    async with bench(folder, **options) as rig, running_station(load_config(rig.station), Clock()):
+        technician = Technician(rig)
+        await technician.until(lambda status: all(channel["quality"] == "ok" for channel in status["channels"]))
+        await technician("campaign.start", name="c", details={"oxygen_reference": "11", "limits": {"NOx": "500 mg/m3"}})
+        yield technician

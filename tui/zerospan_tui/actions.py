@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .forms import bottles, campaigns, checks, dust_plan, dust_sampling, periods, remarks
+from .forms import bottles, campaigns, checks, dust_plan, dust_sampling, lab_checks, periods, remarks
 from .forms.form import Opener
 
 
@@ -20,6 +20,8 @@ ACTIONS = (
     Action("E", "end the campaign", campaigns.end, ("campaign.end",)),
     Action("g", "guided check", checks.guided, ("check",)),
     Action("t", "type in a check", checks.typed),
+    Action("L", "guided laboratory check", lab_checks.guided),
+    Action("T", "type in a laboratory check", lab_checks.typed),
     Action("p", "start or stop a period", periods.start_or_stop, ("period.start", "period.stop")),
     Action("P", "add a past period", periods.add),
     Action("d", "plan a dust run", dust_plan.plan),

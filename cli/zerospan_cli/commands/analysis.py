@@ -7,9 +7,8 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from zerospan_budget.errors import InputError
-from zerospan_daemon.client import Json
 
-from ..access import open_record, send, settings_of
+from ..access import channel_in_record, send
 from ..options import AsJson, Decimal, Encoding, Headers, StationFile, Why, table_options
 from ..printing.budgets import print_budget, print_drift
 from ..printing.console import show
@@ -26,20 +25,6 @@ class Approach(StrEnum):
     datasheet = "datasheet"
 
 
-def _channel_drift(config: Path | None, channel: str, level: float | None) -> Json:
-    from zerospan_records.campaigns.drift_views import channel_drift_view
-    from zerospan_records.campaigns.ledger import Ledger
-    from zerospan_records.setup import find_channel
-    from zerospan_records.store.archive import NothingRecorded
-
-    try:
-        ledger = open_record(config)[0]
-    except NothingRecorded:
-        ledger = Ledger()
-    setup = ledger.numbered(settings_of(config).setup)
-    return channel_drift_view(ledger, setup, find_channel(setup.channels, channel), level)
-
-
 @commands.command()
 def drift(
     channel: Annotated[str | None, Argument(help="Such as cld.NOx.")] = None,
@@ -53,7 +38,9 @@ def drift(
 ) -> None:
     """Show mean drift, spread and detection limit."""
     if channel and not file:
-        show(_channel_drift(config, channel, level), as_json, print_drift)
+        from zerospan_records.campaigns.drift_views import channel_drift_view
+
+        show(channel_drift_view(*channel_in_record(config, channel), level), as_json, print_drift)
     elif file and not channel:
         from zerospan_records.campaigns.drift_views import table_drift_view
         from zerospan_records.files.drift_table import read_drift_table

@@ -1,16 +1,16 @@
 """Zero and span checks."""
 
+import sys
 from typing import Annotated
 
 from typer import Argument, Context, Option, Typer
 
 from zerospan_budget.errors import InputError
-from zerospan_budget.units import split_number
 from zerospan_daemon.client import request
 
 from ..access import folder_of, send
 from ..guide import guide_check
-from ..options import AsJson, At, InCampaign, StationFile, Why
+from ..options import AsJson, At, InCampaign, StationFile, Why, numbers
 from ..printing.campaigns import print_check
 from ..printing.console import show
 
@@ -23,19 +23,6 @@ _ROLES = {
     "between": "Check between periods: it ends one pair and begins the next.",
     "after": "Check after the last period, and get the verdict.",
 }
-
-
-def _numbers(option: str, texts: list[str] | None) -> list[float]:
-    numbers = []
-    for text in texts or ():
-        try:
-            number, rest = split_number(text)
-        except InputError as error:
-            raise InputError(f"{option}: {error}") from None
-        if rest:
-            raise InputError(f"{option}: give {text!r} as a bare number, in the channel's unit")
-        numbers.append(number)
-    return numbers
 
 
 def _make_check(
@@ -68,7 +55,8 @@ def _make_check(
     }
     typed = {"zero": zero, "span": span, "zero_left": zero_left, "span_left": span_left, "t90": t90}
     if not (any(typed.values()) or at or campaign):
-        guide_check(folder_of(config), plan | {"adjust": adjust, "by_hand": by_hand}, as_json)
+        manner = {"adjust": adjust, "by_hand": by_hand, "unattended": not (sys.stdin and sys.stdin.isatty())}
+        guide_check(folder_of(config), "check.start", plan | manner, as_json)
         return
     if not (zero and span):
         raise InputError("a check that is typed in needs both --zero and --span")
@@ -76,7 +64,7 @@ def _make_check(
         raise InputError(
             "--adjust and --by-hand are for a guided check. Type an adjustment as --zero-left and --span-left"
         )
-    readings = {key: _numbers("--" + key.replace("_", "-"), texts) for key, texts in typed.items()}
+    readings = {key: numbers("--" + key.replace("_", "-"), texts) for key, texts in typed.items()}
     show(send(config, "check.typed", **plan, **readings, at=at, campaign=campaign, reason=reason), as_json, print_check)
 
 

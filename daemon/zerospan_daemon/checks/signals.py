@@ -1,6 +1,7 @@
 """One channel's signal in the course of a guided check."""
 
 from bisect import bisect_left
+from statistics import fmean
 
 from zerospan_budget.plateau import AVERAGING_TIMES, Plateau, find_plateau, time_to_reach
 from zerospan_records.times import SECOND
@@ -21,7 +22,7 @@ class Signal:
         self.trace: list[tuple[float, float]] = []
         self.target: float | None = None
         self.plateau: Plateau | None = None
-        self._averaging_s = max(settings.averaging_time, 2 * planned.channel.interval)
+        self.averaging_s = max(settings.averaging_time, 2 * planned.channel.interval)
         self._tolerance = max(settings.steady_within / 100 * planned.span_gas, planned.channel.resolution)
         self._origin: float | None = None
 
@@ -40,7 +41,12 @@ class Signal:
         self.target, self.plateau, self._origin = target, None, self.value
 
     def look(self, since: float, now: float) -> None:
-        self.plateau = find_plateau(self._since(since), now, self._averaging_s, self._tolerance)
+        self.plateau = find_plateau(self._since(since), now, self.averaging_s, self._tolerance)
+
+    def mean_from(self, start: float) -> float | None:
+        """Over one averaging time."""
+        values = [value for seconds, value in self._since(start) if seconds < start + self.averaging_s]
+        return fmean(values) if values else None
 
     def _since(self, seconds: float) -> list[tuple[float, float]]:
         return self.trace[bisect_left(self.trace, (seconds,)) :]
@@ -68,13 +74,13 @@ class Signal:
         view: Json = {
             "name": channel.name,
             "unit": channel.unit,
-            "value": self.value if self.trace and now - self.trace[-1][0] < self._averaging_s else None,
+            "value": self.value if self.trace and now - self.trace[-1][0] < self.averaging_s else None,
             "zero_gas": self.planned.zero_gas,
             "span_gas": self.planned.span_gas,
             "target": self.target,
             "mean": self.plateau and self.plateau.value,
             "steady_s": self.plateau.steady_s if self.plateau else 0.0,
-            "needed_s": AVERAGING_TIMES * self._averaging_s,
+            "needed_s": AVERAGING_TIMES * self.averaging_s,
         }
         if traces:
             thinned = self.trace[:: -(len(self.trace) // _POINTS_SHOWN + 1)][::-1]

@@ -4,6 +4,7 @@ from zerospan_budget.errors import InputError, suggest
 from zerospan_records import entries as e
 from zerospan_records.files.fields import Name, Text
 from zerospan_records.files.rule_sets import RuleSet
+from zerospan_records.laboratory.entries import LabWithdrawn
 
 from ..client import Json
 from ..desk import Desk
@@ -103,6 +104,9 @@ async def note(desk: Desk, caller: Caller, text: Text, at: str | None = None, ca
 
 @command("withdraw")
 async def withdraw(desk: Desk, caller: Caller, entry: int, reason: Name) -> Json:
+    if entry in desk.ledger.lab_checks.keys() - desk.ledger.lab_withdrawals.keys():
+        await desk.recorder.save(LabWithdrawn(by=caller.user, entry=entry, reason=reason))
+        return done(f"The laboratory check in entry {entry} is withdrawn. It stays in the record.")
     for campaign in desk.ledger.campaigns.values():
         for kind, items in campaign.withdrawable.items():
             if entry in items:

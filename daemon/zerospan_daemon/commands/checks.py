@@ -3,9 +3,11 @@
 from zerospan_budget.errors import InputError
 from zerospan_records import entries as e
 from zerospan_records.files.fields import Number, Positive, Text
+from zerospan_records.setup import ChannelSetup
 
 from ..checks.guided import GuidedCheck
 from ..checks.plan import CheckPlan, check_outcome, plan_check
+from ..checks.procedure import Procedure
 from ..client import Json
 from ..desk import Desk
 from ..station import Station
@@ -83,6 +85,20 @@ async def typed(
     return outcome | {"warnings": warnings + outcome["warnings"]}
 
 
+def require_free_line(station: Station, channels: list[ChannelSetup]) -> None:
+    if station.check_in_progress:
+        raise InputError("a check is already in progress. Let it finish, or cancel it: zerospan check cancel")
+    for channel in channels:
+        if not station.live.instruments[channel.instrument].online:
+            raise InputError(f"{channel.instrument} is offline. Mend its link, or type the check in")
+
+
+async def begin_guided(station: Station, caller: Caller, check: Procedure, attached: bool) -> None:
+    await station.begin_check(check)
+    if attached:
+        caller.on_leaving.append(check.cancel)
+
+
 @command("check.start")
 async def start(
     station: Station,
@@ -99,24 +115,18 @@ async def start(
 ) -> Json:
     """An attached check is cancelled when its caller goes away. An unattended one asks as little as it can."""
     campaign = station.ledger.campaign(None)
-    if station.check_in_progress:
-        raise InputError("a check is already in progress. Let it finish, or cancel it: zerospan check cancel")
     if role == "after" and (running := campaign.running_period):
         raise InputError(f"period {running.name!r} is still running. Stop it first, or make this a check between")
     if (run := campaign.active_run) and (run.at_point or (run.begun and role == "after")):
         raise InputError(f"dust run {run.name!r} needs the analyzers. Finish it, or pause it and make a check between")
     plan = plan_check(campaign, role, channels, cylinder, zero_cylinder, direct, caller.user)
-    for each in plan.channels:
-        if not station.live.instruments[each.channel.instrument].online:
-            raise InputError(f"{each.channel.instrument} is offline. Mend its link, or type the check in")
+    require_free_line(station, [each.channel for each in plan.channels])
     check = GuidedCheck(station.rig, plan, by_hand=by_hand, adjust=adjust, unattended=unattended)
-    await station.begin_check(check)
-    if attached:
-        caller.on_leaving.append(check.cancel)
+    await begin_guided(station, caller, check, attached)
     return done(f"The check {role} has started.", plan.gas_warnings(station.recorder.time.now()), check=check.view())
 
 
-def _current(station: Station) -> GuidedCheck:
+def _current(station: Station) -> Procedure:
     if station.check is None or station.check.finished:
         raise InputError("no guided check is in progress")
     return station.check
@@ -131,7 +141,9 @@ async def proceed(station: Station, _: Caller, prompt: int | None = None) -> Jso
 
 @command("check.adjust")
 async def adjust(station: Station, _: Caller) -> Json:
-    _current(station).ask_to_adjust()
+    if not isinstance(check := _current(station), GuidedCheck):
+        raise InputError("an analyzer is adjusted only in a zero and span check")
+    check.ask_to_adjust()
     return done("The adjustment follows once the as-found values are saved.")
 
 

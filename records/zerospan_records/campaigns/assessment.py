@@ -32,10 +32,13 @@ class Basis:
     statistics: DriftStatistics | None
     level: float | None
     notes: tuple[str, ...]
+    lab_detection_limit: float | None
 
     @property
     def detection_limit(self) -> float | None:
-        return self.statistics.detection_limit if self.statistics and not self.statistics.provisional else None
+        """The field's own, once there is one: it takes in the drift, which the laboratory's cannot."""
+        established = self.statistics.detection_limit if self.statistics and not self.statistics.provisional else None
+        return established or self.lab_detection_limit or None
 
 
 @dataclass(frozen=True)
@@ -122,11 +125,21 @@ def basis_of(ledger: Ledger, campaign: Campaign | None, channel: ChannelSetup, c
         span_gas_uncertainty=(gas and gas[0].uncertainty) or analyzer.span_gas_uncertainty,
         resolution=max(analyzer.resolution, channel.resolution),
     )
+    lab = ledger.lab_record(channel, campaign)
+    analyzer = lab.applied_to(analyzer)
+    notes += lab.notes(campaign.start.time if campaign else ledger.time)
     if channel.sheet_source is None:
-        notes.append("It has no budget file: the method's default figures are used, and no interferent is counted.")
+        unassessed = "" if analyzer.interferents else ", and no interferent is counted"
+        notes.append(f"It has no budget file: the method's default figures are used{unassessed}.")
     elif channel.default_influences:
         notes.append("Its budget file has no influence in group field, so the data-sheet budget uses the defaults.")
-    return Basis(channel, analyzer, *ledger.statistics_for(channel, span_gas, campaign), tuple(notes))
+    return Basis(
+        channel,
+        analyzer,
+        *ledger.statistics_for(channel, span_gas, campaign),
+        tuple(notes),
+        lab.value("detection-limit"),
+    )
 
 
 def assess(basis: Basis, value: float, uncorrected: Sequence[Response] = ()) -> Assessment:

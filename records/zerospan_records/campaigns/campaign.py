@@ -196,6 +196,6 @@ def _without(items: Mapping[int, T], seq: int) -> dict[int, T]:
 
 
 def _adjusted(check: e.Check, adjustment: e.Adjustment) -> e.Check:
-    left = adjustment.left or {}
+    left, warnings = adjustment.left or {}, (*check.warnings, *filter(None, [adjustment.reason]))
     channels = tuple(values.model_copy(update={"left": left.get(values.channel)}) for values in check.channels)
-    return check.model_copy(update={"channels": channels, "end": adjustment.end})
+    return check.model_copy(update={"channels": channels, "end": adjustment.end, "warnings": warnings})

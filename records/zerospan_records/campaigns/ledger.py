@@ -9,6 +9,8 @@ from zerospan_budget.errors import InputError, suggest
 
 from .. import entries as e
 from ..dust.sampler import SamplerChannel
+from ..laboratory.entries import LabChecked, LabWithdrawn
+from ..laboratory.results import LabRecord
 from ..setup import C, ChannelSetup, Setup
 from ..timeline import Timeline
 from .campaign import Campaign
@@ -19,7 +21,7 @@ _EMPTY_SETUP = Setup(station="", timezone="UTC", oxygen_in_air=20.9, channels=()
 
 class Ledger:
     def __init__(self) -> None:
-        self.seq = 0
+        self.seq = self.time = 0
         self.setup = _EMPTY_SETUP
         self.version = ""
         self.timeline = Timeline()
@@ -29,6 +31,9 @@ class Ledger:
         self.open_seq: int | None = None
         self.imports: dict[int, e.PairsImported] = {}
         self.exclusions: dict[str, str] = {}
+        self.lab_checks: dict[int, LabChecked] = {}
+        self.lab_withdrawals: dict[int, tuple[int, str]] = {}
+        """The seq of each withdrawal, and its reason."""
         self.test_gas: e.GasFeed | None = None
         self._pairs: dict[tuple[int, int], tuple[Campaign, list[HistoryPair]]] = {}
         self._series: dict[object, list[Series]] = {}
@@ -46,7 +51,7 @@ class Ledger:
         return ledger
 
     def _apply(self, entry: e.Entry) -> None:
-        self.seq = entry.seq
+        self.seq, self.time = entry.seq, entry.time
         match body := entry.body:
             case e.ClockSet():
                 self.timeline = replace(self.timeline, settings=(*self.timeline.settings, (entry.tick, body)))
@@ -70,6 +75,10 @@ class Ledger:
                 self.exclusions[body.pair] = body.reason
             case e.PairJudged():
                 self.exclusions.pop(body.pair, None)
+            case LabChecked():
+                self.lab_checks = self.lab_checks | {entry.seq: body}
+            case LabWithdrawn():
+                self.lab_withdrawals = self.lab_withdrawals | {body.entry: (entry.seq, body.reason)}
             case e.GasFeed():
                 self.test_gas = body if body.flowing else None
 
@@ -127,6 +136,18 @@ class Ledger:
             cached = campaign, list(measured_pairs(campaign, campaign.channels[number], self.timeline))
             self._pairs[campaign.seq, number] = cached
         return cached[1]
+
+    def lab_record(self, channel: ChannelSetup, campaign: Campaign | None) -> LabRecord:
+        """For an ended campaign, as it stood at the end."""
+        until = (campaign.ending_seq if campaign else None) or self.seq
+        known = [
+            check
+            for seq, check in self.lab_checks.items()
+            if seq <= until < self.lab_withdrawals.get(seq, (until + 1,))[0]
+            and self.channels[check.channel].series_key == channel.series_key
+        ]
+        latest = {check.test: check for check in sorted(known, key=lambda check: check.at.time)}
+        return LabRecord(channel, latest, (campaign or self).setup.timezone)
 
     def statistics_for(
         self, channel: ChannelSetup, span_gas: float, campaign: Campaign | None

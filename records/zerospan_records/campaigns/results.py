@@ -121,7 +121,8 @@ def _channel_result(ledger: Ledger, period: PeriodSums, sums: ChannelSums, name:
         assessment = assess(basis_of(ledger, campaign, channel, check), sums.mean, uncorrected)
 
     warnings = [f"No result: {no_result}."] if no_result else []
-    warnings += _check_warnings(campaign, intervals, (period.end - period.period.start.tick) / SECOND, running)
+    lab_t90 = ledger.lab_record(channel, campaign).value("response-time")
+    warnings += _check_warnings(campaign, intervals, (period.end - period.period.start.tick) / SECOND, running, lab_t90)
     if running and sums.count and coverage < least:
         warnings.append(f"Valid readings cover only {100 * coverage:.0f} % of the period so far.")
     if sums.over_range:
@@ -148,17 +149,23 @@ def _channel_result(ledger: Ledger, period: PeriodSums, sums: ChannelSums, name:
     )
 
 
-def _check_warnings(campaign: Campaign, intervals: tuple[Interval, ...], seconds: float, running: bool) -> list[str]:
+def _check_warnings(
+    campaign: Campaign, intervals: tuple[Interval, ...], seconds: float, running: bool, lab_t90: float | None
+) -> list[str]:
     found = []
     for each in intervals:
         if each.before is None:
             found.append("There is no check before this period.")
         elif each.before.as_left is None:
-            found.append("The adjustment at the check before was not finished, so its as-left values are unknown.")
+            found.append("The analyzer was adjusted at the check before, and its as-left values are unknown.")
         if each.after is None and not running:
             found.append("There is no check after this period.")
         found += [f"Its pair of checks stays out of the statistics: {flag}." for flag in each.flags]
-        t90 = max((check.values.t90_s or 0.0 for check in (each.before, each.after) if check), default=0.0)
+        t90 = (
+            max((check.values.t90_s or 0.0 for check in (each.before, each.after) if check), default=0.0)
+            or lab_t90
+            or 0.0
+        )
         if not running and t90 > parse_share(campaign.rules.longest_response) * seconds:
             found.append(f"T90 is {duration(t90)}, more than {campaign.rules.longest_response} of the period.")
     return list(dict.fromkeys(found))

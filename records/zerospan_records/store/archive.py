@@ -10,6 +10,7 @@ from sqlalchemy import Executable, Row, func, select, tuple_
 from ..dust import entries as _dust_entries  # noqa: F401 (importing registers their kinds)
 from ..entries import KINDS, Entry, Event
 from ..errors import Failure
+from ..laboratory import entries as _lab_entries  # noqa: F401
 from . import schema
 from .connection import FILE_NAME, from_a_later_version, open_engine, reporting, revision_of
 from .schema import entry, reading

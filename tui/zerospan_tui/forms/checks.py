@@ -73,13 +73,13 @@ async def guided(session: Session) -> Form:
     return Form("Guided check", "check.start", fields, arguments, verb="start", then="check")
 
 
-def _number(text: str, what: str, unit: str) -> float:
+def number(text: str, what: str, unit: str) -> float:
     try:
         value, typed_unit = split_number(text)
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
     if typed_unit not in ("", unit):
-        raise InputError(f"{what}: {text!r} is not a number in {unit}")
+        raise InputError(f"{what}: {text!r} is not a number in {unit or 'the unit of the channel'}")
     return value
 
 
@@ -107,7 +107,7 @@ async def typed(session: Session) -> Form:
             if any(texts.values()) and not all(texts.values()):
                 raise InputError(f"give {label} for every channel, or for none")
             request[key] = [
-                _number(text, f"{name} {label}", "s" if key == "t90" else gases.units[name])
+                number(text, f"{name} {label}", "s" if key == "t90" else gases.units[name])
                 for name, text in texts.items()
                 if text
             ]

@@ -20,7 +20,7 @@ from ..widgets.rows import Rows
 from ..widgets.sheet import Block, Scroller, Sheet
 from ..widgets.table import Cell, Column
 from .base import Tab
-from .check_tables import check_blocks, pairs_of
+from .check_tables import check_blocks, laboratory_blocks, pairs_of
 
 _ADJUSTMENT = ("adjust zero", "adjust span", "span as left", "zero as left")
 _BAR = 10
@@ -38,6 +38,10 @@ _SIGNALS = (
 def _stages(check: Json) -> Text:
     if check["problem"]:
         return Text(check["stage"])
+    if check["lab"] and check["measuring"]:
+        steps = check["lab"]["steps"]
+        done = sum(step["reading"] is not None for step in steps)
+        return Text(f"step {min(done + 1, len(steps))} of {len(steps)}: {check['stage']}")
     stages = ["zero", "span", *(_ADJUSTMENT if check["adjusting"] else ()), "return", "purge"]
     if check["stage"] not in stages:
         return Text(check["stage"])
@@ -48,15 +52,15 @@ def _stages(check: Json) -> Text:
     )
 
 
-def _steadiness(signal: Json) -> Text:
-    if signal["target"] is None:
+def _steadiness(signal: Json, measuring: bool) -> Text:
+    if not measuring:
         return Text()
     share = min(signal["steady_s"] / signal["needed_s"], 1.0)
     words = ("steady", GOOD) if share == 1 else (f"{int(signal['steady_s'])} of {signal['needed_s']:g} s", DIM)
     return Text.assemble(("█" * int(share * _BAR), ACCENT), ("░" * (_BAR - int(share * _BAR)), FAINT), " ", words)
 
 
-def _signal_row(signal: Json, value: float | None) -> Sequence[Cell]:
+def _signal_row(signal: Json, value: float | None, measuring: bool) -> Sequence[Cell]:
     target = signal["target"]
     places = decimals_for(signal["span_gas"])
     return (
@@ -65,7 +69,7 @@ def _signal_row(signal: Json, value: float | None) -> Sequence[Cell]:
         NOTHING if target is None else f"{target:.5g}",
         NOTHING if target is None or value is None else f"{value - target:+z.{places}f}",
         dim(signal["unit"]),
-        alarm("no data") if value is None else _steadiness(signal),
+        alarm("no data") if value is None else _steadiness(signal, measuring),
     )
 
 
@@ -78,10 +82,19 @@ def _unbroken(trace: Sequence[Point]) -> list[Curve]:
 
 class CheckTab(Tab):
     TITLE = "Check"
-    KEYS = (("g", "guided"), ("t", "typed"), ("a", "adjust"), ("x", "cancel"), ("↑↓", "channel"), ("PgDn", "earlier"))
+    KEYS = (
+        ("g", "guided"),
+        ("t", "typed"),
+        ("a", "adjust"),
+        ("x", "cancel"),
+        ("↑↓", "channel"),
+        ("L", "laboratory"),
+        ("PgDn", "earlier"),
+    )
     REFETCH_S = 0.9
     BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "adjust"), Binding("x", "cancel")]
     _campaign: tuple[int, Json | None] | None = None
+    _laboratory: Sequence[Json] = ()
 
     def compose(self) -> ComposeResult:
         self._stages, self._rows, self._chart, self._saved = Sheet(), Rows(most=5), Chart(), Sheet()
@@ -93,6 +106,7 @@ class CheckTab(Tab):
         if self.data is None or self._campaign is None or self._campaign[0] != status["revision"]:
             latest = status["campaign"] or next(iter((await ask("campaign.list"))["campaigns"]), None)
             self._campaign = status["revision"], latest and await ask("campaign.show", name=latest["name"])
+            self._laboratory = [await ask("lab.show", channel=name) for name in self.session.channel_names]
         running = status["check"] and not status["check"]["finished"]
         traced = (await ask("check.status", traces=True))["check"] if running else None
         return {"campaign": self._campaign[1], "check": traced}
@@ -103,13 +117,17 @@ class CheckTab(Tab):
         self._guide.display = bool(check and not check["finished"])
         if status and check and not check["finished"]:
             self._draw_guide(check, {each["name"]: each["value"] for each in status["channels"]})
-        self._saved.show(*self._saved_checks(check))
+        self._saved.show(*self._saved_checks(check), *laboratory_blocks(self._laboratory if self.data else ()))
 
     def _draw_guide(self, check: Json, fresh: dict[str, float | None]) -> None:
         title = heading(f"Check {check['role']}", check["cylinder"]) if check["role"] else heading("Back to sample gas")
+        if check["lab"]:
+            title = heading(f"{check['lab']['test'].replace('-', ' ').capitalize()} check", check["lab"]["channel"])
         self._stages.show(Text.assemble(title, "   ", _stages(check)))
         # A signal keeps its last value when its instrument falls silent. The channel does not.
-        rows = {each["name"]: _signal_row(each, fresh.get(each["name"])) for each in check["channels"]}
+        rows = {
+            each["name"]: _signal_row(each, fresh.get(each["name"]), check["measuring"]) for each in check["channels"]
+        }
         self._rows.show(_SIGNALS, rows)
         traced = self.data and self.data["check"]
         signals = traced["channels"] if traced and traced["id"] == check["id"] else ()

@@ -8,7 +8,7 @@ from zerospan_budget.display import clock_time, significant
 from zerospan_daemon.client import Json
 
 from ..figures import NOTHING, decimals_for, verdict
-from ..look import DIM, heading, warning
+from ..look import DIM, alarm, heading, warning
 from ..widgets.sheet import Block
 from ..widgets.table import Column, Table
 
@@ -67,3 +67,27 @@ def check_blocks(check: Json, pairs: Iterable[Json], warnings: Iterable[str] = (
         Table(_READINGS if closed else _READINGS[:-1], rows),
         Text(),
     ]
+
+
+def _lab_verdict(check: Json) -> Text:
+    if check["passed"] is False:
+        return alarm("failed")
+    return warning("over a year old") if check["over_a_year_old"] else Text("passed" if check["passed"] else "")
+
+
+def laboratory_blocks(listings: Iterable[Json]) -> list[Block]:
+    """The checks that the budgets use."""
+    rows = [
+        (
+            each["channel"],
+            each["test"],
+            clock_time(each["time"])[:10],
+            f"{significant(each['value'])} {each['unit']}",
+            _lab_verdict(each),
+        )
+        for listing in listings
+        for each in listing["checks"]
+        if each["in_use"]
+    ]
+    columns = (Column("Channel", prose=True), Column("Check"), Column("Date"), Column("Result", right=True), Column(""))
+    return [Text(), heading("Laboratory checks", "in use"), Table(columns, rows)] if rows else []

@@ -1,0 +1,1 @@
+"""Laboratory checks of analyzers: their entries, results and place in the budget."""
