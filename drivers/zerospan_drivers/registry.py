@@ -8,10 +8,20 @@ from typing import Any
 
 from .ak.driver import AkDriver
 from .ak.settings import AkChannel, AkInstrument
+from .bayern_hessen.driver import BayernHessenDriver
+from .bayern_hessen.settings import BayernHessenChannel, BayernHessenInstrument
+from .c_link.driver import CLinkDriver
+from .c_link.settings import CLinkChannel, CLinkInstrument
+from .dcon.driver import DconDriver
+from .dcon.settings import DconChannel, DconInstrument
 from .driver import Driver
+from .eco_physics.driver import EcoPhysicsDriver
+from .eco_physics.settings import EcoPhysicsChannel, EcoPhysicsInstrument
 from .line import Line
 from .modbus.driver import ModbusDriver
 from .modbus.settings import ModbusChannel, ModbusInstrument
+from .servomex.driver import ServomexDriver
+from .servomex.settings import ServomexChannel, ServomexInstrument
 from .settings import ChannelSettings, InstrumentSettings
 from .text.driver import line_driver
 from .text.settings import LineChannel, LineInstrument
@@ -29,6 +39,11 @@ class DriverKind:
 DRIVERS: dict[str, DriverKind] = {
     "modbus": DriverKind(ModbusInstrument, ModbusChannel, ModbusDriver),
     "ak": DriverKind(AkInstrument, AkChannel, AkDriver),
+    "bayern-hessen": DriverKind(BayernHessenInstrument, BayernHessenChannel, BayernHessenDriver),
+    "c-link": DriverKind(CLinkInstrument, CLinkChannel, CLinkDriver),
+    "eco-physics": DriverKind(EcoPhysicsInstrument, EcoPhysicsChannel, EcoPhysicsDriver),
+    "servomex": DriverKind(ServomexInstrument, ServomexChannel, ServomexDriver),
+    "dcon": DriverKind(DconInstrument, DconChannel, DconDriver),
     "line": DriverKind(LineInstrument, LineChannel, line_driver),
 }
 

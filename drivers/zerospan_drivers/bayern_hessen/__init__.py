@@ -1,0 +1,1 @@
+"""The Bayern-Hessen protocol of Thermo, Teledyne, Ecotech and Grimm instruments."""

@@ -1,0 +1,1 @@
+"""The C-Link protocol of Thermo analyzers, over serial and TCP."""

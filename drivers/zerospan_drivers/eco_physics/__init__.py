@@ -1,0 +1,1 @@
+"""The protocol of Eco Physics CLD analyzers."""

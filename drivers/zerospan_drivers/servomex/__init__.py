@@ -1,0 +1,1 @@
+"""The frames that a Servomex 4000 series analyzer sends unasked."""
