@@ -1,7 +1,7 @@
 """What the instruments say right now. Each reading gets its time and its final quality here."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import NamedTuple
@@ -42,8 +42,20 @@ class LiveChannel:
     trend: deque[Sample] = field(default_factory=lambda: deque(maxlen=TREND_POINTS))
     on_test_gas: bool = False
     purge_until: int = 0
+    feeder: "LiveValves | None" = None
     watcher: Callable[[int, float], None] | None = None
     """A guided check, which needs every reading."""
+
+
+@dataclass(slots=True)
+class LiveValves:
+    """A valve module, and the channels that its gas reaches."""
+
+    channels: list[LiveChannel]
+    feeding: bool = False
+    """As last seen, so a module that goes offline with a valve open keeps its channels out."""
+    awaited: bool = True
+    """Until it first answers or proves offline, nobody knows which gas flows."""
 
 
 def _live_channel(channel: ChannelSetup | SamplerChannel) -> LiveChannel:
@@ -62,7 +74,14 @@ class LiveInstrument:
 
 
 class Live:
-    def __init__(self, recorder: Recorder, channels: Sequence[ChannelSetup | SamplerChannel], purge_s: float) -> None:
+    def __init__(
+        self,
+        recorder: Recorder,
+        channels: Sequence[ChannelSetup | SamplerChannel],
+        purge_s: float,
+        valve_modules: Mapping[str, str] | None = None,
+    ) -> None:
+        """`valve_modules` gives each module's sample line."""
         self._recorder = recorder
         self.purge_s = purge_s
         self.instruments: dict[str, LiveInstrument] = {}
@@ -70,11 +89,30 @@ class Live:
         for channel in channels:
             state = self.channels[channel.name] = _live_channel(channel)
             self.instruments.setdefault(channel.instrument, LiveInstrument()).channels[channel.id] = state
+        self._valves: dict[str, LiveValves] = {}
+        for name, line in (valve_modules or {}).items():
+            fed = [
+                self.channels[each.name]
+                for each in channels
+                if isinstance(each, ChannelSetup) and each.sample_line == line
+            ]
+            self.instruments[name], self._valves[name] = LiveInstrument(), LiveValves(fed)
+            for state in fed:
+                state.feeder = self._valves[name]
+
+    def _on_valves(self, valves: LiveValves, feeding: bool, tick: int) -> None:
+        if valves.feeding and not feeding:
+            for channel in valves.channels:
+                channel.purge_until = max(channel.purge_until, tick + round(self.purge_s * SECOND))
+        valves.feeding, valves.awaited = feeding, False
 
     def on_readings(self, instrument: str, readings: Sequence[Reading]) -> None:
         tick, skew = self._recorder.time.stamp()
         source = self.instruments[instrument]
         source.last_tick = tick
+        if valves := self._valves.get(instrument):
+            self._on_valves(valves, any(each.quality is Quality.CHECK for each in readings), tick)
+            return
         values = []
         for name, value, reported in readings:
             channel, quality = source.channels[name], _CODES[reported]
@@ -84,7 +122,8 @@ class Live:
                 # Test gas that was switched on at the analyzer's own panel needs its purge too.
                 if quality == CHECK and not channel.on_test_gas:
                     channel.purge_until = tick + round(self.purge_s * SECOND)
-                if channel.on_test_gas or tick < channel.purge_until:
+                fed = channel.feeder and (channel.feeder.feeding or channel.feeder.awaited)
+                if channel.on_test_gas or fed or tick < channel.purge_until:
                     quality = CHECK
                 elif value > channel.highest:
                     quality = channel.beyond
@@ -125,7 +164,13 @@ class Live:
     def on_offline(self, instrument: str, reason: str) -> None:
         source = self.instruments[instrument]
         source.online, source.reason = False, reason
-        self._recorder.event("alarm", instrument, f"Offline, so there is a gap in its readings: {reason}")
+        effect = "there is a gap in its readings"
+        if valves := self._valves.get(instrument):
+            valves.awaited = False
+            effect = "its valves cannot be worked or seen"
+            if valves.feeding:
+                effect += ". They were last off sample gas, and no reading counts until it answers"
+        self._recorder.event("alarm", instrument, f"Offline, so {effect}: {reason}")
 
     def on_fault(self, instrument: str, message: str | None) -> None:
         self.instruments[instrument].fault = message

@@ -91,12 +91,12 @@ def _instruments(station: Station) -> list[Json]:
             "name": settings.id,
             "state": "online" if station.live.instruments[settings.id].online else "offline",
             "reason": station.live.instruments[settings.id].reason,
-            "serial_number": serial_numbers[settings.id],
+            "serial_number": serial_numbers.get(settings.id, ""),
             "port": settings.port,
             "valves": settings.has_valves,
             **asdict(station.rig.pollers[settings.id].stats(settings.id)),
         }
-        for settings in station.config.instruments
+        for settings in station.config.polled
     ]
 
 

@@ -2,11 +2,11 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from .reading import Gas, Reading
 
-__all__ = ["Driver", "Poll", "reads_back"]
+__all__ = ["Driver", "Poll", "ReportsCalibration", "ReportsSerial", "reads_back"]
 
 _READ_BACKS = 5
 _READ_BACK_PAUSE = 0.2
@@ -24,6 +24,18 @@ class Driver(Protocol):
 
     async def switch_gas(self, gas: Gas) -> None:
         """Set the valves and confirm them, or raise DriverError."""
+
+
+@runtime_checkable
+class ReportsSerial(Protocol):
+    async def serial_number(self) -> str | None:
+        """What the instrument calls itself; None if it has no way to say. Raises DriverError."""
+
+
+@runtime_checkable
+class ReportsCalibration(Protocol):
+    async def calibration(self) -> dict[str, float]:
+        """The analyzer's own slopes and offsets by name, or raise DriverError."""
 
 
 async def reads_back(confirmed: Callable[[], Awaitable[bool]]) -> bool:

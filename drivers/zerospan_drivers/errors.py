@@ -1,6 +1,16 @@
 """What can go wrong on a line. Each message names the place and the mend."""
 
-__all__ = ["BadFrame", "DriverError", "Echoed", "NoAnswer", "NotConfirmed", "PortBusy", "PortUnavailable", "Refused"]
+__all__ = [
+    "BadFrame",
+    "DriverError",
+    "Echoed",
+    "NoAnswer",
+    "NotConfirmed",
+    "PortBusy",
+    "PortUnavailable",
+    "Refused",
+    "WrongInstrument",
+]
 
 
 class DriverError(Exception):
@@ -25,6 +35,10 @@ class Refused(DriverError):
 
 class NotConfirmed(DriverError):
     """The valves do not read back as they were set."""
+
+
+class WrongInstrument(DriverError):
+    """The serial number that it reports is not the one in the station file."""
 
 
 class PortUnavailable(DriverError):

@@ -7,7 +7,10 @@ import select
 import socket
 import termios
 from abc import ABC, abstractmethod
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from enum import StrEnum
 from pathlib import Path
 
 import serial
@@ -15,11 +18,33 @@ import serial
 from .errors import BadFrame, DriverError, PortBusy, PortUnavailable
 from .settings import Endpoint, InstrumentSettings
 
-__all__ = ["BUFFER_LIMIT", "CONNECT_TIMEOUT", "Link", "make_link"]
+__all__ = ["BUFFER_LIMIT", "CONNECT_TIMEOUT", "Link", "Passage", "Tap", "make_link", "tapped"]
 
 BUFFER_LIMIT = 4096
 CONNECT_TIMEOUT = 2.0
 _MIN_FRAME_GAP = 0.005  # some analyzers need more than Modbus's 3.5 characters
+
+
+class Passage(StrEnum):
+    OPENED = "="  # its data are the line settings, as text
+    SENT = ">"
+    RECEIVED = "<"
+
+
+# Told of a port's raw traffic on the event loop, so it must neither block nor raise.
+Tap = Callable[[str, Passage, bytes], None]
+
+_taps: ContextVar[tuple[Tap, ...]] = ContextVar("taps", default=())
+
+
+@contextmanager
+def tapped(tap: Tap) -> Iterator[None]:
+    """Tap every link that is made inside this block, or in a task started there."""
+    token = _taps.set((*_taps.get(), tap))
+    try:
+        yield
+    finally:
+        _taps.reset(token)
 
 
 class Link(ABC):
@@ -27,9 +52,12 @@ class Link(ABC):
 
     frame_gap = 0.0
     _mend: str
+    _line_settings: str
 
     def __init__(self, name: str) -> None:
         self.name = name
+        self.openings = 0
+        self._taps = _taps.get()
         self._fd: int | None = None
         self._ready = select.poll()
         self._buffer = bytearray()
@@ -52,10 +80,13 @@ class Link(ABC):
         self._pull()
         if self._fd is None:
             self._fd = await self._connect()
+            self.openings += 1
             self._buffer.clear()
             self._loop = asyncio.get_running_loop()
             self._ready.register(self._fd, select.POLLIN)
             self._loop.add_reader(self._fd, self._pull)
+            for tap in self._taps:
+                tap(self.name, Passage.OPENED, self._line_settings.encode())
 
     def close(self) -> None:
         if self._fd is not None:
@@ -70,6 +101,8 @@ class Link(ABC):
         try:
             # A request is a few bytes: a port that cannot take them at once is stuck.
             if os.write(self._fd, frame) == len(frame):
+                for tap in self._taps:
+                    tap(self.name, Passage.SENT, frame)
                 return
             self._lose("it takes no more data")
         except OSError as error:
@@ -113,7 +146,10 @@ class Link(ABC):
             return
         if not data:
             self._lose("the other end closed it")
-        elif len(self._buffer) + len(data) > BUFFER_LIMIT:
+            return
+        for tap in self._taps:
+            tap(self.name, Passage.RECEIVED, data)
+        if len(self._buffer) + len(data) > BUFFER_LIMIT:
             self._buffer.clear()
             self._lose("it floods")
             self._loss = BadFrame(f"{self.name} sends without pause: check that the right instrument is on this port")
@@ -133,6 +169,7 @@ class _SerialLink(Link):
     def __init__(self, settings: InstrumentSettings) -> None:
         super().__init__(settings.port)
         self._settings = settings
+        self._line_settings = f"{settings.baud} {settings.data_bits}{settings.parity}{settings.stop_bits}"
         self.frame_gap = max(3.5 * 11 / settings.baud, _MIN_FRAME_GAP)
 
     async def _connect(self) -> int:
@@ -148,8 +185,7 @@ class _SerialLink(Link):
             raise PortUnavailable(f"{self.name} cannot be opened ({_reason(error)}): {mend}") from error
         except (termios.error, ValueError) as error:
             raise PortUnavailable(
-                f"{self.name} does not take {line.baud} {line.data_bits}{line.parity}{line.stop_bits}: "
-                "check baud, data_bits, parity and stop_bits"
+                f"{self.name} does not take {self._line_settings}: check baud, data_bits, parity and stop_bits"
             ) from error
         return self._serial.fileno()
 
@@ -169,6 +205,7 @@ class _SerialLink(Link):
 
 class _TcpLink(Link):
     _mend = "check the network cable, the instrument's power and the address in `port`"
+    _line_settings = "tcp"
 
     def __init__(self, name: str, endpoint: Endpoint) -> None:
         super().__init__(name)

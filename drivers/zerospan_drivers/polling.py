@@ -4,15 +4,18 @@ import asyncio
 import math
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from time import monotonic
 from typing import NamedTuple
 
-from .driver import Driver
+from .driver import Driver, Poll, ReportsCalibration
 from .errors import BadFrame, DriverError, NoAnswer, PortUnavailable
 from .health import Health, LinkStats, Listener, describe
+from .identity import Identity
 from .line import Line
 from .links import CONNECT_TIMEOUT
+from .modbus.valve_module import ValveModule, ValveModuleDriver
 from .reading import Gas, Quality, worst
 from .registry import build_driver, by_port, check_sharing
 from .settings import InstrumentSettings
@@ -24,6 +27,7 @@ _PORT_RETRY = 0.5
 _MAX_BACKOFF = 3.0
 _SAMPLE_RETRY = 2.0
 _MAX_SLEEP = 1.0
+_IDENTITY_ROUNDS = 3
 
 
 @dataclass
@@ -31,6 +35,7 @@ class _Instrument:
     settings: InstrumentSettings
     driver: Driver
     health: Health
+    identity: Identity
     due: float = 0.0
     on_test_gas: bool = False  # from the first attempt to feed it until sample gas is confirmed
     owes_sample: bool = False
@@ -41,17 +46,26 @@ class _Instrument:
 class _Switch(NamedTuple):
     instrument: _Instrument
     gas: Gas
+    cylinder: str | None
     outcome: asyncio.Future[DriverError | None]
+
+
+class _Inquiry(NamedTuple):
+    instrument: _Instrument
+    calibration: asyncio.Future[dict[str, float]]
+
+
+def _attach(settings: InstrumentSettings, line: Line, listener: Listener) -> _Instrument:
+    driver = ValveModuleDriver(settings, line) if isinstance(settings, ValveModule) else build_driver(settings, line)
+    return _Instrument(settings, driver, Health(settings.id, listener), Identity(settings, driver, line.link))
 
 
 class Poller:
     def __init__(self, instruments: Sequence[InstrumentSettings], listener: Listener) -> None:
         self.instruments = tuple(each.id for each in instruments)
         self._line = Line(instruments[0])
-        self._served = {
-            each.id: _Instrument(each, build_driver(each, self._line), Health(each.id, listener))
-            for each in instruments
-        }
+        self._served = {each.id: _attach(each, self._line, listener) for each in instruments}
+        self._inquiries: deque[_Inquiry] = deque()
         self._switches: deque[_Switch] = deque()
         self._wake = asyncio.Event()
         self._came_round = monotonic()
@@ -67,6 +81,7 @@ class Poller:
             while True:
                 self._came_round = monotonic()
                 await self._serve_valves()
+                await self._serve_inquiries()
                 instrument = min(self._served.values(), key=lambda each: each.due)
                 if instrument.due <= monotonic():
                     await (self._listen if instrument.settings.sends_unasked else self._poll)(instrument)
@@ -76,13 +91,13 @@ class Poller:
         finally:
             self._line.close()
 
-    async def switch_gas(self, instrument: str, gas: Gas) -> None:
+    async def switch_gas(self, instrument: str, gas: Gas, cylinder: str | None = None) -> None:
         """Set the valves and confirm them. If this fails or is cancelled, the poller returns them to sample gas."""
         served = self._served[instrument]
         if not served.settings.has_valves:
             raise DriverError(f"{instrument} has no valves: connect the gas by hand, or set `valves` for it")
         outcome: asyncio.Future[DriverError | None] = asyncio.get_running_loop().create_future()
-        self._switches.append(_Switch(served, Gas(gas), outcome))
+        self._switches.append(_Switch(served, Gas(gas), cylinder, outcome))
         self._wake.set()
         try:
             try:
@@ -96,6 +111,17 @@ class Poller:
             served.owes_sample, served.sample_due = True, 0.0
             self._wake.set()
             raise
+
+    async def calibration(self, instrument: str) -> dict[str, float]:
+        """The analyzer's own slopes and offsets, read between polls. Empty if it has none, or they cannot be read."""
+        served = self._served[instrument]
+        if isinstance(served.driver, ReportsCalibration):
+            answer: asyncio.Future[dict[str, float]] = asyncio.get_running_loop().create_future()
+            self._inquiries.append(_Inquiry(served, answer))
+            self._wake.set()
+            with suppress(TimeoutError):
+                return await asyncio.wait_for(answer, self._patience)
+        return {}
 
     def owes_sample(self, instrument: str) -> bool:
         return self._served[instrument].owes_sample
@@ -115,20 +141,34 @@ class Poller:
             timer.cancel()
             self._wake.clear()
 
+    async def _read(self, instrument: _Instrument) -> tuple[Poll, float]:
+        """A poll of the right instrument, and how long it took. A silent one is not asked who it is."""
+        for _ in range(_IDENTITY_ROUNDS):
+            started = monotonic()
+            poll = await instrument.driver.poll()
+            if not instrument.identity.in_doubt:
+                return poll, monotonic() - started
+            # The values age meanwhile, so they are read again.
+            await instrument.identity.verify()
+        raise PortUnavailable(
+            f"{instrument.settings.port} keeps reconnecting: check the cable, or set reported_serial = false"
+        )
+
     async def _poll(self, instrument: _Instrument) -> None:
-        started, health = monotonic(), instrument.health
+        health = instrument.health
         try:
-            readings, fault, _ = await instrument.driver.poll()
+            (readings, fault, _), latency = await self._read(instrument)
         except Exception as error:
             health.failed(error)
+            instrument.identity.lost_touch(health.failures)
             self._schedule(instrument, error)
             return
         if instrument.on_test_gas:
             readings = [each._replace(quality=worst(each.quality, Quality.CHECK)) for each in readings]
         if health.failures:
             instrument.sample_due = 0.0
-        health.answered(readings, monotonic() - started)
-        health.set_fault("; ".join(filter(None, (instrument.valve_fault, fault))) or None)
+        health.answered(readings, latency)
+        health.set_fault("; ".join(filter(None, (instrument.valve_fault, instrument.identity.fault, fault))) or None)
         self._schedule(instrument, None)
 
     async def _listen(self, instrument: _Instrument) -> None:
@@ -164,14 +204,14 @@ class Poller:
 
     async def _serve_valves(self) -> None:
         while self._switches:
-            instrument, gas, outcome = self._switches.popleft()
+            instrument, gas, cylinder, outcome = self._switches.popleft()
             if outcome.done():
                 continue
             error: DriverError | None = DriverError(f"polling stopped while {instrument.settings.id} was switching")
             try:
-                error = await self._switch(instrument, gas)
+                error = await self._switch(instrument, gas, cylinder)
                 if isinstance(error, NoAnswer | BadFrame) and not outcome.done():
-                    error = await self._switch(instrument, gas)
+                    error = await self._switch(instrument, gas, cylinder)
             finally:
                 instrument.owes_sample = error is not None or (outcome.done() and gas is not Gas.SAMPLE)
                 if not outcome.done():
@@ -184,10 +224,34 @@ class Poller:
                 # While it is silent the polls do the knocking, and the first answer brings this forward.
                 instrument.sample_due = monotonic() + _SAMPLE_RETRY * (5 if instrument.health.failures else 1)
 
-    async def _switch(self, instrument: _Instrument, gas: Gas) -> DriverError | None:
+    async def _serve_inquiries(self) -> None:
+        while self._inquiries:
+            instrument, answer = self._inquiries.popleft()
+            values: dict[str, float] = {}
+            # A second try, so that one lost reply does not hide an adjustment.
+            for _ in range(2):
+                if isinstance(instrument.driver, ReportsCalibration) and not answer.done():
+                    with suppress(Exception):
+                        await self._identify(instrument)
+                        values = await instrument.driver.calibration()
+                        break
+            if not answer.done():
+                answer.set_result(values)
+
+    async def _identify(self, instrument: _Instrument) -> None:
+        """On another instrument the same coil may start a calibration."""
+        await self._line.link.open()
+        if instrument.identity.in_doubt:
+            await instrument.identity.verify()
+
+    async def _switch(self, instrument: _Instrument, gas: Gas, cylinder: str | None = None) -> DriverError | None:
         instrument.on_test_gas |= gas is not Gas.SAMPLE
         try:
-            await instrument.driver.switch_gas(gas)
+            await self._identify(instrument)
+            if isinstance(instrument.driver, ValveModuleDriver):
+                await instrument.driver.switch_gas(gas, cylinder)
+            else:
+                await instrument.driver.switch_gas(gas)
         except Exception as error:
             return error if isinstance(error, DriverError) else DriverError(describe(error))
         instrument.on_test_gas = gas is not Gas.SAMPLE

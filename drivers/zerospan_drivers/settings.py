@@ -58,6 +58,7 @@ class ChannelSettings(Settings):
 class InstrumentSettings(Settings):
     id: str = Field(min_length=1)
     serial_number: str = ""
+    reported_serial: str | Literal[False] | None = None
     port: str = Field(min_length=1)
     address: int = Field(default=0, ge=0, strict=True)
     interval: Number = Field(default=1.0, ge=0.001, le=3600)
@@ -74,6 +75,13 @@ class InstrumentSettings(Settings):
     def _port_is_understood(cls, port: str) -> str:
         _endpoint(port)
         return port
+
+    @field_validator("reported_serial", mode="before")
+    @classmethod
+    def _serial_is_text_or_off(cls, serial: object) -> object:
+        if not (serial is None or serial is False or (isinstance(serial, str) and serial.strip())):
+            raise ValueError("give the number that the instrument reports, in quotes, or false to compare none")
+        return serial
 
     @field_validator("parity", mode="before")
     @classmethod
@@ -96,6 +104,11 @@ class InstrumentSettings(Settings):
     def endpoint(self) -> Endpoint | None:
         """Where a network port leads; None for a serial device."""
         return _endpoint(self.port)
+
+    @property
+    def expected_serial(self) -> str:
+        """What it must report, if it reports one; empty to compare none."""
+        return self.serial_number if self.reported_serial is None else self.reported_serial or ""
 
     @property
     def framing(self) -> str:

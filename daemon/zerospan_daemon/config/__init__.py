@@ -7,6 +7,7 @@ from typing import Any
 
 from zerospan_budget.errors import InputError, suggest
 from zerospan_budget.gases import gas_key
+from zerospan_drivers.modbus.valve_module import ValveModule
 from zerospan_drivers.registry import check_sharing
 from zerospan_drivers.settings import InstrumentSettings
 from zerospan_records.files.fields import Settings, at_key, validated
@@ -17,6 +18,7 @@ from zerospan_records.setup import ChannelSetup, Cylinder, Setup
 from ..location import data_folder
 from .instruments import label, read_instrument
 from .keys import CheckKeys, StationKeys
+from .valve_modules import read_valve_modules
 
 __all__ = ["CheckKeys", "Config", "load_config"]
 
@@ -25,6 +27,7 @@ class _File(Settings):
     station: StationKeys
     check: CheckKeys = CheckKeys()
     instrument: tuple[dict[str, Any], ...] = ()
+    valve_module: tuple[dict[str, Any], ...] = ()
     cylinder: tuple[Cylinder, ...] = ()
 
 
@@ -40,6 +43,12 @@ class Config:
     default_rules: str
     sources: tuple[Path, ...]
     """Every file and folder whose change would change this."""
+    valve_modules: tuple[ValveModule, ...] = ()
+
+    @property
+    def polled(self) -> tuple[InstrumentSettings, ...]:
+        """Everything that has a port."""
+        return (*self.instruments, *self.valve_modules)
 
 
 def load_config(path: Path) -> Config:
@@ -55,13 +64,16 @@ def load_config(path: Path) -> Config:
         channels = [channel for instrument in instruments for channel in instrument.channels]
         links = tuple(instrument.link for instrument in instruments if instrument.link)
         _refuse_twins("instrument", [instrument.id for instrument in instruments])
+        sample_lines = sorted({channel.sample_line for channel in channels})
+        modules = read_valve_modules(file.valve_module, path.parent, sample_lines, [each.id for each in file.cylinder])
+        _refuse_twins("instruments and valve module", [each.id for each in instruments] + [each.id for each in modules])
         _refuse_twins("cylinder", [cylinder.id for cylinder in file.cylinder])
         _refuse_shared_histories(channels)
         for cylinder in file.cylinder:
             with at_key(f"cylinder {cylinder.id!r}"):
                 _check_cylinder(cylinder, channels)
         try:
-            check_sharing(links)
+            check_sharing((*links, *modules))
         except ValueError as error:
             raise InputError(str(error)) from None
     setup = Setup(
@@ -79,7 +91,7 @@ def load_config(path: Path) -> Config:
         *rule_files(path.parent).values(),
         *(source for each in instruments for source in each.sources),
     )
-    return Config(path, data_folder(path), setup, links, file.check, rule_sets, rules, sources)
+    return Config(path, data_folder(path), setup, links, file.check, rule_sets, rules, sources, modules)
 
 
 def _refuse_twins(kind: str, ids: list[str]) -> None:

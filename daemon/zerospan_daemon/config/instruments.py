@@ -44,6 +44,13 @@ def label(kind: str, table: Mapping[str, Any], place: int) -> str:
     return f"{kind} {table['id']!r}" if "id" in table else f"{kind} number {place}"
 
 
+def located(table: Mapping[str, Any], beside: Path) -> dict[str, Any]:
+    """A device path is relative to the station file."""
+    if isinstance(port := table.get("port"), str) and port and "://" not in port:
+        return {**table, "port": str(beside.absolute() / port)}
+    return dict(table)
+
+
 def _only(table: Mapping[str, Any], model: type[BaseModel]) -> dict[str, Any]:
     keys = keys_of(model)
     return {key: value for key, value in table.items() if key in keys}
@@ -56,9 +63,17 @@ def _with_profile(table: Mapping[str, Any], beside: Path) -> tuple[Mapping[str, 
     if name not in files:
         raise InputError(f"profile: {name!r} is not known. {suggest(name, files)}")
     try:
-        return apply_profile(read_toml(files[name]), table), [files[name]]
+        merged = apply_profile(read_toml(files[name]), table)
     except ValueError as error:
         raise InputError(f"profile {name!r}: {error}") from None
+    for channel in merged["channel"]:
+        if "unit" not in channel and "role" not in channel:
+            raise InputError(
+                f"channel {channel['id']!r}: unit: missing, and profile {name!r} cannot know it. Add an "
+                f'[[instrument.channel]] with id = "{channel["id"]}" and the analyzer\'s `unit` and `range`, '
+                "or name only the channels that it has in `channels`"
+            )
+    return merged, [files[name]]
 
 
 def read_instrument(table: Mapping[str, Any], beside: Path) -> Instrument:
@@ -110,9 +125,7 @@ def _link(
     link["channel"] = [
         _only(each, kind.channel) | {"id": keys.id} for each, keys in zip(tables, channel_keys, strict=True)
     ]
-    if isinstance(port := link.get("port"), str) and port and "://" not in port:
-        link["port"] = str(beside.absolute() / port)
-    return validated(kind.instrument, link), channel_keys
+    return validated(kind.instrument, located(link, beside)), channel_keys
 
 
 def _gas_channel(

@@ -30,6 +30,7 @@ class Command(StrEnum):
 
     CONCENTRATIONS = "AKON"
     MODE = "ASTZ"
+    IDENTITY = "AKEN"
     REMOTE = "SREM"
     SAMPLE_GAS = "SMGA"
     ZERO_GAS = "SNGA"

@@ -19,6 +19,7 @@ _MODES = {
     **dict.fromkeys(("SNGA", "SEGA", "SSPL", "SATK", "SNKA", "SEKA", "SLIN"), Quality.CHECK),
     **dict.fromkeys(("STBY", "SPAU"), Quality.INVALID),
 }
+_SERIAL_NUMBER = 2  # the K number under which AKEN gives it
 _MODE_TRIES = 3
 _MAX_MODE_PAUSE = 60.0
 
@@ -89,6 +90,11 @@ class AkDriver:
                 )
         self._mode = _MODES[command]
 
+    async def serial_number(self) -> str | None:
+        async with self._line.turn(self._exchange):
+            reply = await self._ask(Command.IDENTITY, _SERIAL_NUMBER)
+        return " ".join(token for token in reply.tokens if token != f"K{_SERIAL_NUMBER}") or None
+
     async def _read_mode(self) -> bool:
         try:
             reply = await self._ask(Command.MODE)
@@ -115,8 +121,9 @@ class AkDriver:
         except BadFrame as error:
             raise BadFrame(f"{self._exchange.place}: {error}; check the cable and `field`") from None
 
-    async def _ask(self, command: Command) -> Reply:
-        reply = await self._line.ask(self._exchange, partial(request, command, self._settings.address))
+    async def _ask(self, command: Command, channel: int | None = None) -> Reply:
+        channel = self._settings.address if channel is None else channel
+        reply = await self._line.ask(self._exchange, partial(request, command, channel))
         if reply.refusal:
             raise Refused(
                 f"{self._exchange.place} refuses {command} ({reply.refusal}): check `address` and the analyzer's panel"

@@ -7,8 +7,6 @@ from .settings import Table
 
 __all__ = ["Block", "Span", "merge"]
 
-_MAX_COUNT = 64  # the standard allows 125, but some analyzers stop here
-
 
 class Span(NamedTuple):
     table: Table
@@ -22,6 +20,14 @@ class Span(NamedTuple):
     @property
     def is_bits(self) -> bool:
         return self.table in ("coil", "discrete")
+
+    def holds(self, other: "Span") -> bool:
+        return self.table == other.table and self.start <= other.start and other.end <= self.end
+
+    def stretched(self, other: "Span") -> "Span":
+        """Over both, and all between them."""
+        start = min(self.start, other.start)
+        return Span(self.table, start, max(self.end, other.end) - start)
 
     def __str__(self) -> str:
         name = {"coil": "coil", "discrete": "discrete input"}.get(self.table, f"{self.table} register")
@@ -42,12 +48,12 @@ class Block(NamedTuple):
             yield part, bytes((data[at // 8] >> at % 8 & 1,)) if bits else data[2 * at : 2 * (at + part.width)]
 
 
-def merge(spans: Iterable[Span]) -> list[Block]:
+def merge(spans: Iterable[Span], limit: int = 64) -> list[Block]:
     """Join spans that touch. A gap is never bridged: devices refuse, or act on, addresses that nobody asked for."""
     blocks: list[Block] = []
     for span in sorted(set(spans)):
         last = blocks[-1].span if blocks else None
-        if last and last.table == span.table and span.start <= last.end and span.end - last.start <= _MAX_COUNT:
+        if last and last.table == span.table and span.start <= last.end and span.end - last.start <= limit:
             joined = last._replace(width=max(last.end, span.end) - last.start)
             blocks[-1] = Block(joined, (*blocks[-1].parts, span))
         else:

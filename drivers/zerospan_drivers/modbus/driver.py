@@ -1,15 +1,18 @@
 """Reads a Modbus instrument and works its valves."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 
 from ..driver import Poll, reads_back
 from ..errors import NoAnswer, NotConfirmed, Refused
 from ..line import Exchange, Line, Request
-from ..reading import Gas, Quality, worst
+from ..reading import Gas
 from .blocks import Block, Span, merge
+from .channel import ChannelReader
 from .codec import Codec, Reply
-from .settings import ModbusInstrument, StatusFlag
+from .settings import ModbusInstrument
 from .values import decode
 
 __all__ = ["ModbusDriver"]
@@ -29,37 +32,77 @@ class ModbusDriver:
         self._exchange = Exchange(f"address {settings.address} on {settings.port}", settings.address, settings.timeout)
         self._codec = Codec(settings.address, rtu=settings.is_rtu)
         self._coils = settings.valves.coils if settings.valves else {}
-        self._channels = [
-            (each, Span(each.table, each.start, each.width), each.no_value_as_read, settings.status + each.status)
-            for each in settings.channels
-        ]
-        self._blocks = merge(
-            wanted for _, span, _, flags in self._channels for wanted in (span, *map(_flag_span, flags))
-        )
+        self._settings = settings
+        self._channels = [ChannelReader(each, settings) for each in settings.channels]
+        self._blocks = self._plan()
+        line.link.frame_gap = max(line.link.frame_gap, settings.frame_gap)
 
     async def poll(self) -> Poll:
         refusals: list[str] = []
         async with self._line.turn(self._exchange):
             held = await self._read_all(refusals)
-        readings = []
-        for channel, span, no_value, flags in self._channels:
-            if span in held:
-                raw = decode(held[span], channel.type, channel.order)
-                quality = worst(*(_judge(flag, held) for flag in flags)) if flags else Quality.OK
-                readings.append(channel.reading(None if raw in no_value else raw, quality))
-        if not refusals:
-            return Poll(readings)
-        fault = f"{'; '.join(refusals)}: check the table and the address, which counts from 0"
-        if not readings:
-            raise Refused(fault)
-        return Poll(readings, fault)
+            if await self._narrow(held):
+                refusals.clear()
+                held = await self._read_all(refusals)
+        results = [each.read(held) for each in self._channels if each.span in held]
+        faults = [fault for _, fault in results if fault]
+        if refusals:
+            faults.insert(0, f"{'; '.join(refusals)}: check the table and the address, which counts from 0")
+        if not results:
+            raise Refused(faults[0])
+        return Poll([reading for reading, _ in results], "; ".join(faults) or None)
 
     async def switch_gas(self, gas: Gas) -> None:
-        others = [coil for valve, coil in self._coils.items() if valve is not gas]
+        await self._open_only(self._coils.get(gas))
+
+    async def calibration(self) -> dict[str, float]:
+        registers = self._settings.calibration
+        if not registers:
+            return {}
+        spans = {name: Span(each.table, each.start, each.width) for name, each in registers.items()}
         async with self._line.turn(self._exchange):
-            await self._set(dict.fromkeys(others, False))
-            if gas in self._coils:
-                await self._set({self._coils[gas]: True}, also=dict.fromkeys(others, False))
+            held = await self._read_spans(spans.values())
+        values = {name: decode(held[spans[name]], each.type, each.order) for name, each in registers.items()}
+        return {name: value for name, value in values.items() if math.isfinite(value)}
+
+    async def serial_number(self) -> str | None:
+        if (register := self._settings.serial_register) is None:
+            return None
+        span = Span(register.table, register.start, register.width)
+        async with self._line.turn(self._exchange):
+            data = (await self._read_spans([span]))[span]
+        if register.type != "text":
+            return f"{decode(data, register.type, register.order):.0f}"
+        if register.order == "BADC":
+            data = bytes(data[index ^ 1] for index in range(len(data)))
+        return "".join(chr(byte) for byte in data if 0x20 <= byte < 0x7F).strip() or None
+
+    def _plan(self) -> list[Block]:
+        return merge((span for each in self._channels for span in each.wanted), self._settings.max_words)
+
+    async def _narrow(self, held: Mapping[Span, bytes]) -> bool:
+        """Where the device refuses the registers between a value and its flags, ask for the flags apart."""
+        narrowed = False
+        for channel in self._channels:
+            if channel.span not in held and channel.span != channel.least:
+                with suppress(Refused):
+                    await self._read_spans([channel.least])
+                    channel.span, narrowed = channel.least, True
+                    self._blocks = self._plan()
+        return narrowed
+
+    async def _open_only(self, coil: int | None) -> None:
+        others = dict.fromkeys((each for each in self._settings.valve_coils if each != coil), False)
+        async with self._line.turn(self._exchange):
+            await self._set(others)
+            if coil is not None:
+                await self._set({coil: True}, also=others)
+
+    async def _read_spans(self, spans: Iterable[Span]) -> dict[Span, bytes]:
+        held: dict[Span, bytes] = {}
+        for block in merge(spans, self._settings.max_words):
+            held.update(await self._read(block))
+        return held
 
     async def _read_all(self, refusals: list[str]) -> dict[Span, bytes]:
         held: dict[Span, bytes] = {}
@@ -104,10 +147,7 @@ class ModbusDriver:
         wanted = {Span("coil", coil, 1): bytes((on,)) for coil, on in {**coils, **(also or {})}.items()}
 
         async def confirmed() -> bool:
-            held: dict[Span, bytes] = {}
-            for block in merge(wanted):
-                held.update(await self._read(block))
-            return held == wanted
+            return await self._read_spans(wanted) == wanted
 
         if refusal and not await confirmed():
             raise Refused(f"{refusal}: check `valves`, and that the instrument allows remote control")
@@ -128,16 +168,3 @@ class ModbusDriver:
         if exception in _PASSING:
             raise _Busy(f"{place} is busy: wait for it, or raise `interval`")
         raise Refused(f"{place} refuses {span} ({_EXCEPTIONS.get(exception, f'exception {exception}')})")
-
-
-def _flag_span(flag: StatusFlag) -> Span:
-    return Span(flag.table, flag.address, 1)
-
-
-def _judge(flag: StatusFlag, held: Mapping[Span, bytes]) -> Quality:
-    data = held.get(_flag_span(flag))
-    if data is None:
-        # Unread, the flag might be up.
-        return Quality.WARNING if flag.quality == "warning" else Quality.INVALID
-    is_set = bool(int.from_bytes(data) & (flag.mask or 0xFFFF))
-    return Quality(flag.quality) if is_set == flag.when else Quality.OK

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import Field, StrictBool, ValidationError
 
 from ..settings import Settings
+from ..units import factor_between
 
 __all__ = ["Model", "apply_profile", "model_of", "profile_files"]
 
@@ -54,12 +55,23 @@ def apply_profile(profile: Mapping[str, Any], instrument: Mapping[str, Any]) -> 
     channels = _by_id(profile, "[[channel]]")
     own = _by_id(instrument, "[[instrument.channel]]")
     for name, keys in own.items():
-        channels[name] = channels.get(name, {}) | keys
+        given = channels.get(name, {})
+        if "range" in given and "range" not in keys and "unit" in given and "unit" in keys:
+            _refuse_stale_range(name, given, str(keys["unit"]))
+        channels[name] = given | keys
     merged = {key: value for key, value in profile.items() if key != "model"} | dict(instrument)
     merged.pop("profile", None)
+    guarded = [table.get("never_write") for table in (profile, instrument)]
+    if isinstance(guarded[0], list) and isinstance(guarded[1], list):
+        merged["never_write"] = guarded[0] + guarded[1]
     if "channels" in merged:
         channels = _chosen(merged.pop("channels"), channels, own)
     return deepcopy(merged | {"channel": list(channels.values())})
+
+
+def _refuse_stale_range(name: str, given: Mapping[str, Any], unit: str) -> None:
+    if factor_between(str(given["unit"]), unit) != 1:
+        raise ValueError(f"channel {name!r}: the profile's range is in {given['unit']}. Give `range` in {unit} too")
 
 
 def _by_id(owner: Mapping[str, Any], heading: str) -> _Channels:

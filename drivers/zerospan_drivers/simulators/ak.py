@@ -12,7 +12,8 @@ _VALVES = {"SMGA": Gas.SAMPLE, "SNGA": Gas.ZERO, "SEGA": Gas.SPAN}
 class AkSimulator:
     """K0 is the whole analyzer and Kn its nth cell. It starts in manual mode, as after power-up."""
 
-    def __init__(self, analyzer: Analyzer) -> None:
+    def __init__(self, analyzer: Analyzer, serial_number: str | None = None) -> None:
+        self.serial_number = serial_number
         self.analyzer = analyzer
         self.remote = False
         self.status = 0
@@ -30,6 +31,8 @@ class AkSimulator:
         return replies
 
     def _execute(self, code: str, channel: str) -> list[str] | None:
+        if (code, channel) == ("AKEN", "K2") and self.serial_number:
+            return [self.serial_number]
         if code not in ("AKON", "ASTZ", "SREM", "SMAN", *_VALVES):
             return None
         if not (channel.startswith("K") and channel[1:].isdigit()):

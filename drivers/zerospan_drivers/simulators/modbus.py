@@ -8,9 +8,9 @@ from ..errors import BadFrame
 from ..modbus.codec import Framing
 from ..modbus.settings import Table
 from ..reading import Gas
-from .gas import Analyzer
+from .gas import Analyzer, SampleLine
 
-__all__ = ["AnalyzerRegisters", "ModbusSimulator", "RegisterSource"]
+__all__ = ["AnalyzerRegisters", "ModbusSimulator", "RegisterSource", "RelayModule"]
 
 _TABLES: dict[int, Table] = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
 _WRITE_COIL = 5
@@ -47,6 +47,23 @@ class AnalyzerRegisters:
             self._analyzer.switch(self._VALVES[coil])
         elif self._analyzer.gas is self._VALVES[coil]:
             self._analyzer.switch(Gas.SAMPLE)
+
+
+class RelayModule:
+    """Each coil lets its mixture onto the sample line at the probe. An empty mixture is zero gas."""
+
+    def __init__(self, line: SampleLine, mixtures: Mapping[int, Mapping[str, float]]) -> None:
+        self._line = line
+        self._mixtures = mixtures
+        self.coils = dict.fromkeys(mixtures, False)
+
+    def table(self, table: Table) -> Mapping[int, int]:
+        return self.coils if table == "coil" else {}
+
+    def write_coil(self, coil: int, on: bool) -> None:
+        if self.coils[coil] != on:
+            self.coils[coil] = on
+            self._line.feed(next((self._mixtures[each] for each, is_on in self.coils.items() if is_on), None))
 
 
 class ModbusSimulator:
