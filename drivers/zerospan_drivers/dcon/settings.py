@@ -33,7 +33,8 @@ class DconChannel(FieldChannel):
 
     def convert(self, raw: float) -> float:
         low, high = self.signal
-        return (raw - low) * self.range / (high - low)
+        # Rounded far below the module's resolution, so that 4.8 − 4 is 0.8.
+        return round(round(raw - low, 9) * self.range / (high - low), 12)
 
 
 class DconInstrument(AsciiInstrument):

@@ -28,8 +28,8 @@ ERROR, WARNING = 0x20, 0x10
 CheckFrom = Literal["ack", "status", "stx", "data"]
 
 _OFFSETS = {"ack": 0, "status": 1, "stx": 2, "data": 3}
-# What the reply's check covers is unconfirmed. These two differ in bit 6, which no digit can lose or gain and stay a
-# digit, so taking either lets no damaged number through. A third choice would.
+# What the reply's check covers is unconfirmed. These two differ in several bits, so taking either still catches every
+# single flipped bit in the data. With a third choice it would not.
 _USUAL = ("stx", "ack")
 _REFUSALS = {1: "bad check byte", 2: "busy", 3: "unknown command", 4: "invalid command", 6: "not in this mode"}
 
