@@ -1,6 +1,7 @@
 """Setting a station up, running it and looking at it."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -61,6 +62,9 @@ def init(
 def run(
     config: StationFile = None,
     check: Annotated[bool, Option("--check", help="Only check the station file.")] = False,
+    capture: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Also write each port's raw traffic to a file here.")
+    ] = None,
 ) -> None:
     """Run the daemon: poll and record until stopped."""
     settings = settings_of(config)
@@ -72,10 +76,12 @@ def run(
     import logging
 
     from zerospan_daemon.daemon import run_daemon
+    from zerospan_drivers.capture import capture_to_folder
 
     logging.basicConfig(format="%(levelname)s %(message)s")
     logging.getLogger("zerospan").setLevel(logging.INFO)
-    asyncio.run(run_daemon(settings))
+    with capture_to_folder(capture) if capture else nullcontext():
+        asyncio.run(run_daemon(settings))
 
 
 @commands.command()
@@ -132,10 +138,22 @@ def rules(
 @commands.command()
 def simulate(
     folder: Annotated[Path, Argument(help="Where to put its station file and ports.")] = Path("simulated-van"),
+    replay: Annotated[Path | None, Option(metavar="FILE", help="Serve this capture in their place.")] = None,
+    link: Annotated[Path | None, Option(metavar="PATH", help="Replay on a pseudo-terminal behind this link.")] = None,
+    tcp: Annotated[int | None, Option(metavar="PORT", min=0, max=65535, help="Replay on this loopback port.")] = None,
 ) -> None:
-    """Serve the demo's instruments until stopped."""
+    """Serve the demo's instruments, or a capture, until stopped."""
     import asyncio
 
+    if link is not None and tcp is not None:
+        raise InputError("give --link or --tcp, not both")
+    if replay is not None:
+        from ..replaying import serve_replay
+
+        asyncio.run(serve_replay(replay, link, tcp))
+        return
+    if link is not None or tcp is not None:
+        raise InputError("--link and --tcp go with --replay FILE")
     from ..demo.instruments import serve_van
 
     asyncio.run(serve_van(folder))
