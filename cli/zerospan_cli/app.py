@@ -9,7 +9,7 @@ import typer
 from zerospan_budget.errors import InputError
 from zerospan_records.errors import Failure
 
-from .commands import analysis, bottle, campaign, check, dust, laboratory, period, station, transfer
+from .commands import analysis, bottle, campaign, check, dust, laboratory, period, probe, profiles, station, transfer
 
 app = typer.Typer(
     name="zerospan",
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (station, campaign, check, period, dust, laboratory, bottle, analysis, transfer):
+for module in (station, probe, campaign, check, period, dust, laboratory, bottle, analysis, transfer, profiles):
     app.add_typer(module.commands)
 
 

@@ -90,7 +90,7 @@ class Station(Desk):
         try:
             config = await asyncio.to_thread(load_config, self.config.path)
             if _wiring(config) != _wiring(self.config):
-                raise InputError("its instruments, valve modules or data_dir have changed. Restart the daemon to use it")
+                raise InputError("its instruments, valves or data_dir have changed. Restart the daemon to use it")
             await self.adopt(config)
         except InputError as error:
             # The file is looked at again each time: the mend may lie in a file that is not watched yet.
