@@ -214,6 +214,13 @@ async def test_swapped_words_and_a_shifted_address_get_a_hint(data, mend, tmp_pa
     assert [f"{each['word']:04X}" for each in result["registers"][0]["words"]] == data.split()
 
 
+async def test_two_layouts_that_nearly_agree_get_a_warning(tmp_path):
+    cdab_from_1 = Words(bytes.fromhex("0000 3333 41A7 0000 4252 0000"))
+    async with on_pty(ModbusSimulator({1: cdab_from_1}), tmp_path / "tty") as link:
+        result = await search(link, driver="modbus", wait=0.2, count=6)
+    assert 'register = 1 with order = "CDAB"' in " ".join(result["warnings"])
+
+
 async def test_a_held_port_is_refused_even_without_a_lock(tmp_path):
     async with on_pty(Lines(), tmp_path / "tty") as link:
         terminal = os.open(link, os.O_RDONLY | os.O_NOCTTY)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..modbus.settings import ModbusInstrument
-from .decodings import Decoding, likeliest_floats
+from .decodings import Decoding, likeliest_floats, twin_of
 from .plan import Scope
 from .registers import Registers, RegisterTable, survey
 from .sighting import Seen, Sighting
@@ -54,6 +54,11 @@ async def read_out(sighting: Sighting, scope: Scope) -> Trial:
     trial.registers = surveyed.registers
     if trial.registers:
         trial.warnings.append("Modbus does not say what a register holds. Compare each value with the display.")
+    for twin in filter(None, (twin_of(each.decodings) for each in trial.registers)):
+        trial.warnings.append(
+            f'register = {twin.register} with order = "{twin.order}", and so on for each channel, fits as well and '
+            "differs by under 1 %. Take the layout from the manual, or compare every digit with the display."
+        )
     if sighting.driver == "line":
         trial.warnings.append("The fields are worked out from one line. Compare each value with the display.")
     return trial

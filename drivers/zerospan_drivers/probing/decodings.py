@@ -6,12 +6,12 @@ from typing import NamedTuple, get_args
 
 from ..modbus.values import FORMATS, Order, ValueType, decode
 
-__all__ = ["Decoding", "Words", "decodings", "likeliest_floats", "plausible"]
+__all__ = ["Decoding", "Words", "decodings", "likeliest_floats", "plausible", "twin_of"]
 
 Words = Mapping[int, int]
 
 _ORDERS: tuple[Order, ...] = get_args(Order)
-_USUAL_FLOAT = (-100.0, 1e5)
+_USUAL_FLOAT = (-1e4, 2e5)  # wide enough for pressures in Pa
 _USUAL_COUNT = (-1000.0, 10_000.0)
 _SMALLEST = 1e-4
 
@@ -53,6 +53,16 @@ def decodings(
                     likely = math.isfinite(value) and abs(value) > 1e-20 and plausible(judged, kind, full_scale)
                     found.append(Decoding(register, kind, order, value, likely))
     return found
+
+
+def twin_of(every: list[Decoding]) -> Decoding | None:
+    """ABCD at n and CDAB at n − 1 share the high word and agree within 1 %, so the values cannot tell them apart."""
+    chosen = likeliest_floats(every)
+    if not chosen or chosen[0].order not in ("ABCD", "CDAB"):
+        return None
+    order, shift = ("CDAB", -1) if chosen[0].order == "ABCD" else ("ABCD", 1)
+    rivals = {each.register: each for each in every if each.layout == f"float32 {order}" and each.plausible}
+    return rivals[chosen[0].register + shift] if all(each.register + shift in rivals for each in chosen) else None
 
 
 def likeliest_floats(every: Iterable[Decoding]) -> list[Decoding]:
