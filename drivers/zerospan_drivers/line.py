@@ -5,6 +5,9 @@ answer is thrown away and the line must then fall silent. An instrument answers 
 reply of any age, unless the next is late too. So while n replies may be on their way, a request whose reply looks
 like another's is asked n + 1 times: the last answer must then be its own. A gateway may reorder replies, so for a
 while every poll also listens for one reply too many.
+
+Counting fails when replies pile up past the count, or when one overtakes another and the true reply is late as well.
+Both take repeated lateness, so a sender that shows it is left alone after each miss until its backlog has run out.
 """
 
 from collections.abc import AsyncIterator, Callable
@@ -25,6 +28,7 @@ _WATCH_TIME = 60.0
 _MIN_LISTEN = 0.02
 _OWED_FOR_TIMEOUTS = 30
 _MAX_OWED = 8
+_DRAIN_TIMEOUTS = 10
 _SILENCES_BEFORE_REOPENING = 3
 
 
@@ -54,6 +58,8 @@ class _Step:
     turnaround: float = 0.0
     owed: int = 0
     owed_until: float = 0.0
+    timed_out: bool = False  # among the misses that `owed` counts
+    seen_late: bool = False  # bytes came unasked after that, so its replies are late rather than lost
     asked: dict[bytes, set[bytes]] = field(default_factory=dict)
 
     def note(self, request: Request[T]) -> Request[T]:
@@ -66,6 +72,14 @@ class _Step:
         if request.shape is None or len(self.asked[request.shape]) == 1:
             return 0
         return self.owed if monotonic() < self.owed_until else 0
+
+    @property
+    def lags(self) -> bool:
+        """Whether it is late again and again, with replies that could be mixed up."""
+        if not self.seen_late or self.owed < 2:
+            return False
+        # One that is always late may not have been asked its other requests yet.
+        return any(len(frames) > 1 or self.owed == _MAX_OWED for frames in self.asked.values())
 
 
 class Line:
@@ -90,7 +104,7 @@ class Line:
             self.link.close()
         await self.link.open()
         step = self._steps.setdefault(exchange.sender, _Step())
-        if self.link.take().strip(exchange.filler):
+        if self._unasked(exchange, self.link.take()):
             step.watched_until = monotonic() + _WATCH_TIME
             await self._await_silence(exchange, min(exchange.timeout, _MIN_LISTEN))
         yield
@@ -108,23 +122,28 @@ class Line:
         """Send a request and return its reply. It may be sent several times, so it must be safe to repeat."""
         step = self._steps[exchange.sender]
         try:
-            while self._quiet_until and await self.link.receive(self._quiet_until):
+            while self._quiet_until and (data := await self.link.receive(self._quiet_until)):
+                self._unasked(exchange, data)
                 if monotonic() >= self._quiet_until:
                     break
             self._quiet_until = 0.0
             if step.misses:
-                self.link.take()
-                await self._transact(exchange, step, step.note(request()))
+                self._unasked(exchange, self.link.take())
+                _, rest = await self._transact(exchange, step, step.note(request()))
+                self._unasked(exchange, rest)
                 await self._await_silence(exchange, exchange.timeout)
+                if step.lags:
+                    await self._await_silence(exchange, _DRAIN_TIMEOUTS * exchange.timeout)
                 step.misses = 0
             asking = step.note(request())
             for _ in range(1 + step.impostors(asking)):
                 await self._expect_nothing(exchange, self.link.frame_gap)
                 reply, rest = await self._transact(exchange, step, asking)
-                if rest.strip(exchange.filler):
+                if self._unasked(exchange, rest):
                     raise _surplus(exchange)
-        except BaseException:
+        except BaseException as error:
             self.lose_step(exchange)
+            step.timed_out |= isinstance(error, NoAnswer)
             raise
         return reply
 
@@ -136,9 +155,17 @@ class Line:
             self._quiet_until = now + exchange.timeout
         step.misses += 1
         # A lag is handed on from each request to the next, so old misses count for as long as new ones follow.
-        step.owed = min(step.owed + 1, _MAX_OWED) if now < step.owed_until else 1
+        if now >= step.owed_until:
+            step.owed, step.timed_out, step.seen_late = 0, False, False
+        step.owed = min(step.owed + 1, _MAX_OWED)
         step.owed_until = now + _OWED_FOR_TIMEOUTS * exchange.timeout
         step.watched_until = now + _WATCH_TIME
+
+    def _unasked(self, exchange: Exchange, data: bytes) -> bool:
+        """Whether bytes that no request waits for are more than filler."""
+        step, meaningful = self._steps[exchange.sender], bool(data.strip(exchange.filler))
+        step.seen_late |= meaningful and step.timed_out
+        return meaningful
 
     async def _transact(self, exchange: Exchange, step: _Step, request: Request[T]) -> tuple[T, bytes]:
         self.link.send(request.frame)
@@ -190,12 +217,14 @@ class Line:
     async def _expect_nothing(self, exchange: Exchange, duration: float) -> None:
         deadline = monotonic() + duration
         while data := await self.link.receive(deadline):
-            if data.strip(exchange.filler):
+            if self._unasked(exchange, data):
                 raise _surplus(exchange)
 
     async def _await_silence(self, exchange: Exchange, duration: float) -> None:
-        give_up = monotonic() + 4 * exchange.timeout
-        while await self.link.receive(monotonic() + duration):
+        give_up = monotonic() + 4 * max(exchange.timeout, duration)
+        while data := await self.link.receive(monotonic() + duration):
+            self._unasked(exchange, data)
+            self.last_active = monotonic()
             if monotonic() > give_up:
                 raise BadFrame(f"{exchange.place} never falls silent: check that nothing else talks on this line")
 
