@@ -16,7 +16,8 @@ from .settings import InstrumentSettings
 
 __all__ = ["LISTEN_TIME", "Pace", "StreamDriver"]
 
-LISTEN_TIME = 1.0  # of one poll, and the longest pause inside a frame
+LISTEN_TIME = 1.0  # of one poll
+_MAX_PAUSE = 0.5  # inside a frame; well under the second that most senders leave between two
 
 
 class Pace:
@@ -66,7 +67,8 @@ class StreamDriver:
 
     async def _listen(self) -> Poll:
         port, timeout = self._settings.port, self._settings.timeout
-        data = await self._link.receive(min(monotonic() + LISTEN_TIME, self._last_byte + timeout))
+        patience = min(timeout, _MAX_PAUSE) if self._splitter.mid_frame else timeout
+        data = await self._link.receive(min(monotonic() + LISTEN_TIME, self._last_byte + patience))
         now = monotonic()
         if data:
             self._last_byte = now
@@ -78,7 +80,7 @@ class StreamDriver:
                 f"{port} has sent nothing for {timeout:g} s: check its power, the cable and that its output is on; "
                 "raise `timeout` if it sends less often, or set `request` if it must be asked"
             )
-        elif self._splitter.mid_frame and now - self._last_byte >= LISTEN_TIME:
+        elif self._splitter.mid_frame and now - self._last_byte >= _MAX_PAUSE:
             # A cable pulled and put back would join the head of one frame to the tail of another.
             self._splitter.lose_step()
             frames = [BadFrame("a line broke off")]
