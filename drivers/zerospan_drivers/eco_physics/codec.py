@@ -75,4 +75,7 @@ def parse_reply(data: bytes, check_from: CheckFrom | None = None) -> tuple[Reply
     if all(xor(data[_OFFSETS[start] : end]) != data[end] for start in ((check_from,) if check_from else _USUAL)):
         raise BadFrame("the frame fails its checksum (if every one does, set `check_from`)")
     text = printable(data[3 : end - 1])
+    if not check_from and re.search(r"[\d.][eE]\d", text):
+        # A 3 read as an e can pass the other check.
+        raise BadFrame("a digit may have turned into an exponent (if the analyzer sends exponents, set `check_from`)")
     return Reply(status, tuple(each.strip(" ") for each in text.split(",")) if text else ()), data[end + 1 :]
