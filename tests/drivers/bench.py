@@ -4,29 +4,30 @@ import asyncio
 import os
 import tty
 from collections import defaultdict
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
 from zerospan_drivers.polling import make_pollers
 from zerospan_drivers.registry import DRIVERS
 from zerospan_drivers.simulators.gas import Analyzer, Cell, SampleLine
 from zerospan_drivers.simulators.modbus import ModbusSimulator
+from zerospan_drivers.simulators.serve import Talker
 
 TIMEOUT = 0.1  # where a test waits for it to run out; elsewhere it is too long to matter
 
 
 def modbus(port, *channels, **keys):
-    return _instrument("modbus", port, channels or [float32("CO", 0), float32("O2", 2)], keys)
+    return instrument("modbus", port, channels or [float32("CO", 0), float32("O2", 2)], keys)
 
 
 def ak(port, *channels, **keys):
-    return _instrument("ak", port, channels or [{"id": "CO", "field": 1}, {"id": "O2", "field": 2}], keys)
+    return instrument("ak", port, channels or [{"id": "CO", "field": 1}, {"id": "O2", "field": 2}], keys)
 
 
 def line(port, *channels, **keys):
-    return _instrument("line", port, channels or [{"id": "CO", "field": 1}, {"id": "O2", "field": 2}], keys)
+    return instrument("line", port, channels or [{"id": "CO", "field": 1}, {"id": "O2", "field": 2}], keys)
 
 
-def _instrument(driver, port, channels, keys):
+def instrument(driver, port, channels, keys):
     table = {"id": "unit", "port": str(port), "interval": 0.01, "timeout": 2, "channel": channels}
     return DRIVERS[driver].instrument.model_validate(table | keys)
 
@@ -62,17 +63,45 @@ class Registers:
 
 
 class Wire:
-    """Serves a simulator one request at a time. A test replaces `deliver` to spoil the replies."""
+    """Serves any simulator one request at a time. A test replaces `deliver`, or calls `spoil`, to make faults.
+
+    What a simulator sends unasked counts as the reply to an empty request.
+    """
 
     def __init__(self, simulator):
         self.simulator = simulator
         self.requests = []
+        self.connections = 0  # open now, on a socket
 
     async def deliver(self, request, reply):
         self.write(reply)
 
+    def spoil(self, change, nth=None):
+        """Pass the nth reply, or every one, through `change`."""
+
+        async def deliver(request, reply):
+            self.write(change(reply) if nth in (None, len(self.requests)) else reply)
+
+        self.deliver = deliver
+
+    def mend(self):
+        del self.deliver
+
+    async def _talk(self):
+        while True:
+            self.requests.append(b"")
+            await self.deliver(b"", self.simulator.unasked())
+            await asyncio.sleep(self.simulator.every_s)
+
     async def _serve(self, read, write):
         self.write = write
+        talking = [asyncio.create_task(self._talk())] if isinstance(self.simulator, Talker) else []
+        try:
+            await self._answer(read)
+        finally:
+            await stop(*talking)
+
+    async def _answer(self, read):
         received, request = bytearray(), b""
         while byte := await read(1):
             received += byte
@@ -96,7 +125,12 @@ class Wire:
         tty.setraw(slave)
         os.set_blocking(master, False)
         loop.add_reader(master, lambda: reader.feed_data(os.read(master, 4096)))
-        task = asyncio.create_task(self._serve(reader.read, lambda data: os.write(master, data)))
+
+        def write(data):
+            with suppress(BlockingIOError):  # like a real line, it drops what nobody reads
+                os.write(master, data)
+
+        task = asyncio.create_task(self._serve(reader.read, write))
         try:
             yield os.ttyname(slave)
         finally:
@@ -110,8 +144,13 @@ class Wire:
         tasks = []
 
         def connected(reader, writer):
+            def closed(_):
+                self.connections -= 1
+                writer.close()
+
+            self.connections += 1
             tasks.append(asyncio.create_task(self._serve(reader.read, writer.write)))
-            tasks[-1].add_done_callback(lambda _: writer.close())
+            tasks[-1].add_done_callback(closed)
 
         async with await asyncio.start_server(connected, "127.0.0.1", 0) as server:
             try:

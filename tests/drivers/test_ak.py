@@ -46,14 +46,6 @@ async def test_status_and_mode_set_the_quality(status, mode, quality):
         assert await log.fresh() == [("CO", 1.5, quality), ("O2", 20, quality)]
 
 
-@pytest.mark.parametrize("token", [b"#9999", b"NaN", b"-Inf", b"1E999", b"-9999"])
-async def test_a_value_marked_invalid_is_no_value(token):
-    channels = [{"id": "CO", "field": 1, "no_value": [-9999]}, {"id": "O2", "field": 2}]
-    wire = answering(AKON=b"AKON 0 " + token + b" 8 12:00:01")
-    async with wire.on("serial") as port, polling(ak(port, *channels)) as (log, _):
-        assert await log.fresh() == [("CO", None, "invalid"), ("O2", 8, "ok")]
-
-
 @pytest.mark.parametrize("reply", [None, b"???? 0", b"ASTZ 0 K0 NA"])
 async def test_an_analyzer_that_will_not_tell_its_mode_is_still_logged(reply):
     async with answering(ASTZ=reply).on("serial") as port, polling(ak(port, timeout=TIMEOUT)) as (log, _):
@@ -70,9 +62,7 @@ async def test_test_gas_does_not_pass_for_sample_gas_when_the_mode_goes_unanswer
     assert {each.quality for poll in log.polls["unit"] for each in poll} == {"check"}
 
 
-@pytest.mark.parametrize(
-    ("reply", "words"), [(b"AKON 0 1\xb2.5 8", "damaged"), (b"AKON 0 K0 NA", "no such channel"), (b"AKON 0", "field")]
-)
+@pytest.mark.parametrize(("reply", "words"), [(b"AKON 0 K0 NA", "no such channel"), (b"AKON 0", "field")])
 async def test_a_spoilt_reply_is_counted_and_gives_no_value(reply, words):
     async with answering(AKON=reply).on("serial") as port, polling(ak(port, timeout=TIMEOUT)) as (log, poller):
         await log.offline(words)

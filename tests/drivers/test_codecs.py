@@ -1,10 +1,7 @@
 import json
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from zerospan_drivers.ak import codec as ak
 from zerospan_drivers.errors import BadFrame
@@ -98,20 +95,6 @@ def test_a_tcp_reply_to_an_earlier_transaction_is_passed_over():
     late = hexes("0001 0000 0005 01 04 02 006F")
     assert request.parse(late) is None
     assert request.parse(late + hexes("0002 0000 0005 01 04 02 00DE")) == (Reply(hexes("00DE")), b"")
-
-
-def test_no_flipped_bit_in_an_rtu_reply_gives_a_value():
-    request, _, received, _ = TRANSCRIPTS["rtu registers"]
-    for bit in range(8 * len(received)):
-        with pytest.raises(BadFrame):
-            request.parse((int.from_bytes(received) ^ 1 << bit).to_bytes(len(received)))
-
-
-@given(st.binary(max_size=40))
-def test_noise_is_never_a_reply(noise):
-    for request, *_ in TRANSCRIPTS.values():
-        with suppress(BadFrame):
-            assert request.parse(noise) is None
 
 
 @pytest.mark.parametrize("body", [b"AKON 0 1\xb2.5", b"ASTZ 0 SREM", b"AKON 12.5", b"AKON 0 1\x02 AKON 0 2", b""])

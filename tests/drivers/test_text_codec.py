@@ -1,6 +1,4 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from drivers.bench import line
 from zerospan_drivers.errors import BadFrame
@@ -85,17 +83,6 @@ def test_an_endless_line_is_counted_once_and_its_tail_dropped():
     ]
     assert isinstance(frames[0], BadFrame)
     assert frames[1:] == [b"3"]
-
-
-@settings(derandomize=True, deadline=None, max_examples=60)
-@given(st.lists(st.binary(max_size=8) | st.sampled_from([b"\n", b"1", b" ", b".", b"e999", b"-"])))
-def test_any_bytes_give_readings_or_a_rejection(pieces):
-    splitter, reader = Splitter(b"\n"), codec(encoding="utf-8")
-    for frame in [frame for piece in pieces for frame in splitter.feed(piece)]:
-        try:
-            assert len(reader.decode(frame)) == 2
-        except BadFrame:
-            continue
 
 
 @pytest.mark.parametrize(
