@@ -104,7 +104,8 @@ def test_a_damaged_reply_gives_a_driver_error_or_readings_of_the_right_channels(
 
 
 @by_name(case for case in CASES if not case.streams)
-@given(st.integers(0, 20), st.binary(min_size=1, max_size=4))
+# Line ends alone would finish the frame, and what follows a frame is read but not held.
+@given(st.integers(0, 20), st.binary(min_size=1, max_size=4).filter(lambda filling: filling.strip(b"\r\n \0")))
 def test_no_more_of_an_endless_reply_is_held_than_the_limit(case, head, filling):
     def answer(reply):
         yield reply[: min(head, len(reply) - 1)] + filling
