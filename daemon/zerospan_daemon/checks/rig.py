@@ -14,7 +14,6 @@ from zerospan_records.times import SECOND
 
 from ..desk import Desk
 from ..live import Live
-from .plan import CheckPlan
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,6 @@ class Rig:
 
     def seconds(self) -> float:
         return self.desk.recorder.time.stamp()[0] / SECOND
-
-    def feed_for(self, plan: CheckPlan, by_hand: bool) -> GasFeed:
-        checked = [each.channel for each in plan.channels]
-        return self.feed(checked, direct=plan.direct, by_hand=by_hand, by=plan.by, cylinder=plan.cylinder.id)
 
     def feed(
         self, channels: Sequence[ChannelSetup], *, direct: bool, by_hand: bool, by: str | None, cylinder: str | None

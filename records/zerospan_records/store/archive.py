@@ -99,3 +99,10 @@ class Archive:
             if channels is not None:
                 query = query.where(reading.c.channel.in_(channels))
             yield from self._fetch(query)
+
+    def hash_at(self, seq: int) -> str:
+        """It vouches for that entry and all before it."""
+        found = self._fetch(select(entry.c.hash).where(entry.c.seq == seq))
+        if not found:
+            raise Failure(f"{self.path}: entry {seq} is missing. Run: zerospan verify")
+        return bytes(found[0][0]).hex()
