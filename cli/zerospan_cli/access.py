@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from zerospan_daemon.client import Json, NotRunning, request
 from zerospan_daemon.location import data_folder, find_station_file
+from zerospan_records.errors import Failure
 from zerospan_records.store.lock import FolderBusy
 
 if TYPE_CHECKING:
@@ -51,7 +52,10 @@ def open_record(station_file: Path | None) -> tuple["Ledger", "Archive"]:
     from zerospan_records.store.archive import Archive
 
     archive = Archive(folder_of(station_file))
-    return Ledger().after(archive.decisions()), archive
+    try:
+        return Ledger().after(archive.decisions()), archive
+    except KeyError as missing:
+        raise Failure(f"{archive.path}: entry {missing} is referred to but missing. Run: zerospan verify") from None
 
 
 def channel_in_record(station_file: Path | None, name: str) -> tuple["Ledger", "Setup", "ChannelSetup"]:

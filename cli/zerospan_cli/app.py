@@ -9,7 +9,20 @@ import typer
 from zerospan_budget.errors import InputError
 from zerospan_records.errors import Failure
 
-from .commands import analysis, bottle, campaign, check, dust, laboratory, period, probe, profiles, station, transfer
+from .commands import (
+    analysis,
+    bottle,
+    campaign,
+    check,
+    dust,
+    laboratory,
+    period,
+    probe,
+    profiles,
+    record,
+    station,
+    transfer,
+)
 
 app = typer.Typer(
     name="zerospan",
@@ -19,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (station, probe, campaign, check, period, dust, laboratory, bottle, analysis, transfer, profiles):
+for module in (station, probe, campaign, check, period, dust, laboratory, bottle, analysis, transfer, record, profiles):
     app.add_typer(module.commands)
 
 

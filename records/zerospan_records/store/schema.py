@@ -37,6 +37,9 @@ reading = Table(
     sqlite_with_rowid=False,
 )
 
+# The newest entry, so that entries removed from the end are missed.
+head = Table("head", metadata, Column("seq", Integer, nullable=False), Column("hash", LargeBinary, nullable=False))
+
 # A copy of what the setup entries say, for people who read the file with plain SQL.
 channel = Table(
     "channel",

@@ -17,6 +17,8 @@ from .lock import FolderLock
 # Readings skip SQLAlchemy's handling of each row's parameters, which costs more than SQLite's own work.
 _INSERT_READING = "INSERT INTO reading VALUES (?, ?, ?, ?, ?)"
 _INSERT_ENTRY = "INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?)"
+_NEWEST = """SELECT seq, hash FROM head
+UNION ALL SELECT seq, hash FROM entry WHERE seq = (SELECT max(seq) FROM entry) ORDER BY seq DESC LIMIT 1"""
 
 
 class Poll(NamedTuple):
@@ -49,7 +51,8 @@ class Writer:
         """Store all of it or none. When this returns, it is on the disk."""
         entries = []
         with reporting(self.path), self._connection.begin():
-            head = self._connection.exec_driver_sql("SELECT seq, hash FROM entry ORDER BY seq DESC LIMIT 1").first()
+            # Going on from the noted head, not from the last row, keeps a cut-off end in sight for good.
+            head = self._connection.exec_driver_sql(_NEWEST).first()
             seq, previous = head or (0, FIRST_LINK)
             for block in _blocks(polls):
                 seq += 1
@@ -68,6 +71,7 @@ class Writer:
                 if isinstance(body, SetupChanged):
                     self._list_channels(body)
                 entries.append(Entry(seq, now.tick, now.time, body))
+            self._connection.exec_driver_sql("UPDATE head SET seq = ?, hash = ?", (seq, previous))
         return entries
 
     def close(self) -> None:

@@ -37,6 +37,10 @@ def upgrade() -> None:
         sa.Column("unit", sa.Text, nullable=False),
         sa.Column("range", sa.Double, nullable=False),
     )
+    head = op.create_table(
+        "head", sa.Column("seq", sa.Integer, nullable=False), sa.Column("hash", sa.LargeBinary, nullable=False)
+    )
+    op.bulk_insert(head, [{"seq": 0, "hash": bytes(32)}])
     op.execute(
         """
         CREATE VIEW readings AS

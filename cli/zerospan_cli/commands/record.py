@@ -1,0 +1,65 @@
+"""Verifying the record, and copying it."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from zerospan_daemon.client import Json
+
+from ..access import folder_of
+from ..options import AsJson, StationFile
+from ..printing.console import facts, say, show
+
+commands = Typer()
+
+
+def _progress(share: float) -> None:
+    if sys.stderr.isatty():
+        print(f"Verifying: {100 * share:.0f} %", end="\r", file=sys.stderr, flush=True)
+
+
+def _print_verification(found: Json) -> None:
+    counts = f"{found['entries']} entries with {found['readings']} readings"
+    say(f"The record is intact: {counts}." if found["intact"] else f"The record is DAMAGED. It has {counts}.", "bold")
+    for each in found["damage"]:
+        say(each["message"], "red")
+    if found["intact"]:
+        facts([(f"Hash at entry {found['last_entry']}", found["hash"])])
+        for each in found["hashes"]:
+            say(f"{each['name']} is the hash of entry {each['entry']}: nothing up to there has changed.")
+
+
+def _conclude(found: Json, as_json: bool) -> None:
+    show(found, as_json, _print_verification)
+    if not found["intact"]:
+        raise Exit(1)
+
+
+@commands.command()
+def verify(
+    file: Annotated[Path | None, Argument(help="A backup. Default: the station's own database.")] = None,
+    kept: Annotated[
+        list[str] | None, Option("--hash", metavar="HASH", help="One kept elsewhere, as in a report.")
+    ] = None,
+    config: StationFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check the database file and its chain of hashes."""
+    from zerospan_records.store.connection import FILE_NAME
+    from zerospan_records.store.verify import verify as verify_file
+
+    _conclude(verify_file(file or folder_of(config) / FILE_NAME, kept or (), _progress).to_json(), as_json)
+
+
+@commands.command()
+def backup(
+    file: Annotated[Path, Argument(help="A new file.")], config: StationFile = None, as_json: AsJson = False
+) -> None:
+    """Make a consistent, verified copy of the database. The daemon may run."""
+    from zerospan_records.store.archive import Archive
+    from zerospan_records.store.backup import back_up
+
+    found = back_up(Archive(folder_of(config)).path, file, _progress)
+    _conclude({"message": f"Wrote {file}.", "file": str(file), **found.to_json()}, as_json)
