@@ -1,0 +1,51 @@
+"""Putting a report into a file, whole or not at all."""
+
+import os
+import re
+import secrets
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from zerospan_budget.errors import InputError
+
+from .document import Document
+
+_LONGEST_NAME = 60  # letters of up to four bytes each, in a file name of at most 255
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() not in (".pdf", ".xlsx"):
+        raise InputError(f"{path}: a report is a PDF or a workbook. End the file's name in .pdf or .xlsx")
+
+
+def unused_path(folder: Path, name: str) -> Path:
+    """A PDF's path that is made from a user's text, can be copied to Windows, and replaces nothing."""
+    stem = "-".join(filter(None, ("report", "-".join(re.findall(r"\w+", name))[:_LONGEST_NAME])))
+    paths = (folder / (f"{stem}.pdf" if number == 1 else f"{stem}_{number}.pdf") for number in count(1))
+    return next(path for path in paths if not os.path.lexists(path))
+
+
+def write_document(document: Document, path: Path) -> None:
+    """The path's suffix chooses between a PDF and a workbook."""
+    check_destination(path)
+    if path.suffix.lower() == ".pdf":
+        from .pdf import pdf_bytes
+
+        content = pdf_bytes(document)
+    else:
+        from .workbook import workbook_bytes
+
+        content = workbook_bytes(document)
+    draft = path.with_name(f".zerospan-{secrets.token_hex(6)}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path.absolute()} cannot be written: {error.strerror}. Choose another place") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
