@@ -18,6 +18,12 @@ class DecimalMark(StrEnum):
     comma = "comma"
 
 
+class DayMonthYear(StrEnum):
+    dmy = "dmy"
+    mdy = "mdy"
+    ymd = "ymd"
+
+
 StationFile = Annotated[
     Path | None,
     Option(
@@ -42,6 +48,11 @@ Encoding = Annotated[str | None, Option("--encoding", metavar="NAME", help="A ta
 Headers = Annotated[
     list[str] | None, Option("--header", metavar="OURS=THEIRS", help="Read one of our columns from another header.")
 ]
+DateOrder = Annotated[
+    DayMonthYear | None, Option("--date-order", help="The order in a table's dates, where the file leaves it open.")
+]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="A workbook's sheet, where several would do.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Show what would be added, and store nothing.")]
 
 
 def assignments(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
@@ -54,13 +65,21 @@ def assignments(option: str, texts: list[str] | None, example: str) -> dict[str,
     return found
 
 
-def table_options(decimal: DecimalMark | None, encoding: str | None, headers: list[str] | None) -> "TableOptions":
+def table_options(
+    decimal: DecimalMark | None,
+    encoding: str | None,
+    headers: list[str] | None,
+    date_order: DayMonthYear | None = None,
+    sheet: str | None = None,
+) -> "TableOptions":
     from zerospan_records.files.tables import TableOptions
 
     return TableOptions(
         None if decimal is None else "." if decimal is DecimalMark.point else ",",
         encoding,
         assignments("--header", headers, "zero_before=Zero, morning"),
+        None if date_order is None else date_order.value,
+        sheet,
     )
 
 

@@ -9,6 +9,7 @@ Mark = Literal[".", ","]
 
 _SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = {mark: re.compile(rf"-?\d{{1,15}}(?:\{mark}\d+)?", re.ASCII) for mark in ".,"}
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:\{other}\d{{3}})+|\d+)(?:\{mark}\d*)?|\{mark}\d+)(?:[eE][-+]?\d+)?", re.ASCII
@@ -25,7 +26,7 @@ def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
     """Each decimal mark that some cell proves to be in use, with the first such cell."""
     shown: dict[Mark, str] = {}
     for cell in cells:
-        if "." in cell or "," in cell:
+        if ("." in cell and "." not in shown) or ("," in cell and "," not in shown):
             text = _tidy(cell)
             point, comma = bool(_FORMS["."].fullmatch(text)), bool(_FORMS[","].fullmatch(text))
             if point != comma:
@@ -35,6 +36,8 @@ def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
 
 def parse_number(cell: str, mark: Mark | None) -> float:
     """`mark` is None where the file does not settle it. Raises ValueError with the mend."""
+    if mark and _PLAIN[mark].fullmatch(cell):
+        return float(cell.replace(",", "."))
     text = _tidy(cell)
     if mark is None:
         if _EITHER.fullmatch(text):
