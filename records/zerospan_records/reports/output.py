@@ -9,9 +9,19 @@ from pathlib import Path
 
 from zerospan_budget.errors import InputError
 
+from ..campaigns.ledger import Ledger
 from .document import Document
 
 _LONGEST_NAME = 60  # letters of up to four bytes each, in a file name of at most 255
+
+
+def campaign_to_report(ledger: Ledger, name: str | None) -> str:
+    """The one named, or else the open one, or else the latest."""
+    if name is not None or ledger.open_campaign:
+        return ledger.campaign(name).name
+    if not ledger.campaigns:
+        raise InputError("there is no campaign to report yet. Start one first")
+    return next(reversed(ledger.campaigns.values())).name
 
 
 def check_destination(path: Path) -> None:

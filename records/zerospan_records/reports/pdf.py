@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from importlib.resources import files
+from itertools import pairwise
 from typing import Any
 
 import typst
@@ -20,6 +21,7 @@ _TABLE_SIZE = 8.5
 _GUTTER = 7.0
 _LONGEST_WORD = 24
 
+_INDENT = 5.0
 _BAR_EMS = 6.0
 _EMS = dict.fromkeys(" .,:;'()[]iljtfI-/", 0.32) | dict.fromkeys("mwMW→", 0.9)
 _CONTROLS = {code: " " for code in (*range(32), *range(127, 160)) if code != ord("\n")}
@@ -46,11 +48,11 @@ def _column_ems(header: str, cells: Sequence[Cell]) -> tuple[float, float]:
     return least, max(least, most)
 
 
-def _widths(table: Table, columns: Sequence[Sequence[Cell]]) -> tuple[float, list[float]]:
+def _widths(table: Table, columns: Sequence[Sequence[Cell]], indents: Sequence[float]) -> tuple[float, list[float]]:
     """The type size, and the columns' widths. Spare room unwraps short cells, then long ones, then the headers."""
     needs = [_column_ems(header, cells) for header, cells in zip(table.headers, columns, strict=True)]
     widths = [least for least, _ in needs]
-    room = max(_TEXT_WIDTH - _GUTTER * len(widths), _TEXT_WIDTH / 2)
+    room = max(_TEXT_WIDTH - _GUTTER * len(widths) - sum(indents), _TEXT_WIDTH / 2)
     short = [max(least, min(most, 10.0)) for least, most in needs]
     size = min(_TABLE_SIZE, room / sum(widths), max(room / sum(short), 7.5))
     whole = [most for _, most in needs]
@@ -59,7 +61,7 @@ def _widths(table: Table, columns: Sequence[Sequence[Cell]]) -> tuple[float, lis
         lacking = [max(want - width, 0.0) for want, width in zip(wanted, widths, strict=True)]
         share = min(1.0, max(room / size - sum(widths), 0.0) / (sum(lacking) or 1.0))
         widths = [width + share * lack for width, lack in zip(widths, lacking, strict=True)]
-    return size, [width * size + _GUTTER for width in widths]
+    return size, [width * size + _GUTTER + indent for width, indent in zip(widths, indents, strict=True)]
 
 
 def _cell(cell: Cell) -> str | float | None:
@@ -72,11 +74,15 @@ def _table(table: Table) -> dict[str, Any]:
     count = len(table.headers)
     rows = [[*row, *[None] * count][:count] for row in table.rows]
     columns = [[row[index] for row in rows] for index in range(count)]
-    size, widths = _widths(table, columns)
+    right = [any(isinstance(cell, Number) for cell in column) for column in columns]
+    # Words set to the left would otherwise run on from the numbers before them.
+    indents = [_INDENT * (before and not this) for before, this in pairwise([False, *right])]
+    size, widths = _widths(table, columns, indents)
     return {
         "headers": list(table.headers),
         "rows": [[_cell(cell) for cell in row] for row in rows],
-        "right": [any(isinstance(cell, Number) for cell in column) for column in columns],
+        "right": right,
+        "indents": indents,
         "strong": list(table.strong_columns),
         "size": size,
         "widths": widths,

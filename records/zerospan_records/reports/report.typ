@@ -59,16 +59,19 @@
 #let ruled(it) = {
   set text(it.size * 1pt, number-width: "tabular")
   set par(leading: 0.42em)
-  set table.cell(breakable: false)
-  let shown(row) = row.enumerate().map(((x, value)) => {
-    let body = if x in it.strong { strong(cell(value)) } else { cell(value) }
-    // A row taller than a page would lose its end if it could not break.
-    if type(value) == str and value.len() > 300 { table.cell(breakable: true, body) } else { body }
-  })
-  block(above: 0.9em, below: 1.1em, breakable: it.rows.len() > 6 or it.rows.flatten().any(value => type(value) == str and value.len() > 300), table(
+  // A row taller than a page would lose its end if it could not break.
+  let is-tall(row) = row.any(value => type(value) == str and value.len() > 300)
+  let shown(row) = {
+    let breakable = is-tall(row)
+    row.enumerate().map(((x, value)) => table.cell(
+      breakable: breakable,
+      if x in it.strong { strong(cell(value)) } else { cell(value) },
+    ))
+  }
+  block(above: 0.9em, below: 1.1em, breakable: it.rows.len() > 6 or it.rows.any(is-tall), table(
     columns: it.widths.map(width => width * 1fr),
     align: (x, y) => (if it.right.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 3.5pt, y: 3.4pt),
+    inset: (x, _) => (left: (3.5 + it.indents.at(x)) * 1pt, right: 3.5pt, y: 3.4pt),
     stroke: (_, y) => (bottom: hairline),
     table.header(
       table.hline(stroke: 0.8pt + ink),
@@ -100,7 +103,8 @@
       centred(it.width / 2, height + 14pt, text(quiet, it.x_label))
       place(dx: -43pt, rotate(-90deg, reflow: true, box(width: height, align(center, text(quiet, it.y_label)))))
     })
-    it.legend.map(((svg, label)) => box[#box(baseline: 1pt, image(bytes(svg), format: "svg", width: 16pt)) #label]).join(h(1.4em))
+    let sample(svg) = box(baseline: 1pt, image(bytes(svg), format: "svg", width: 16pt))
+    it.legend.map(((svg, label)) => box[#sample(svg) #label]).join(h(1.4em))
   })
 })
 
@@ -124,7 +128,8 @@
   grid.hline(stroke: 1.2pt + ink))
 
 #if report.substituted {
-  warning("This report's fonts lack some letters. Each is shown by its Unicode number in brackets; the workbook has the letters themselves.")
+  warning("This report's fonts lack some letters. Each is shown by its Unicode number in brackets; "
+    + "the workbook has the letters themselves.")
 }
 
 #for section in report.sections {
