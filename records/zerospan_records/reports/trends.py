@@ -1,0 +1,116 @@
+"""Each channel over the campaign, and the gaps in its readings."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Literal
+
+from zerospan_budget.display import duration
+
+from ..setup import ChannelSetup
+from ..times import SECOND, local
+from .case import Case
+from .document import Block, Cell, Heading, Paragraph, Plot, Section, Series
+from .traces import TEST_GAS, VALID, Trace
+from .words import stretch, table, when
+
+HOUR = 3600 * SECOND
+_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
+_MOST_GAPS = 60
+Band = tuple[float, float, str, Literal["period", "check", "excluded"]]
+
+
+def trends(case: Case) -> Section:
+    if case.window is None:
+        return Section("Readings", [Paragraph("There is no sampling to show.")], new_page=True)
+    start, end = case.window
+    channels = case.campaign.channels
+    traces = {number: Trace(start, end, _spacing(case, each)) for number, each in channels.items()}
+    for tick, _, number, value, quality in case.archive.readings(start, end, list(traces)):
+        traces[number].add(tick, value, quality)
+    blocks: list[Block] = [
+        Paragraph(
+            "Readings as stored, before any correction. Each plot is thinned to the lowest and highest reading of "
+            "each short stretch; the means use every valid reading.",
+            "note",
+        )
+    ]
+    for number, trace in traces.items():
+        trace.finish()
+        channel = channels[number]
+        lines = [
+            Series(label, [(offset / HOUR, value) for offset, value in points], "line" if label == VALID else "faint")
+            for label, line in trace.lines.items()
+            if (points := line.points())
+        ]
+        if lines:
+            bands, ticks = [*_bands(case, channel, start, end)], _ticks(case, start, end)
+            x_label = f"Time, from {when(case.time_at(start), case.zone, '%Y-%m-%d')}"
+            blocks.append(Plot(case.label(channel), x_label, channel.unit, lines, bands=bands, x_ticks=ticks))
+        else:
+            blocks.append(Paragraph(f"{case.label(channel)} has no valid reading to plot."))
+    return Section("Readings", [*blocks, *_gaps(case, traces)], new_page=True)
+
+
+def _spacing(case: Case, channel: ChannelSetup) -> Callable[[int], int]:
+    step = round(channel.interval * SECOND)
+    return lambda _: step
+
+
+def _bands(case: Case, channel: ChannelSetup, start: int, end: int) -> Iterator[Band]:
+    def hours(tick: int) -> float:
+        return (min(max(tick, start), end) - start) / HOUR
+
+    campaign = case.campaign
+    for period in campaign.ordered_periods:
+        yield hours(period.start.tick), hours(period.end_tick), period.name, "period"
+    for each in campaign.checks_of(channel.number):
+        yield hours(each.check.start.tick), hours(each.check.end.tick), f"check {each.seq}", "check"
+    for seq, mark in campaign.marks.items():
+        if (not mark.channels or channel.name in mark.channels) and mark.start.tick < end and mark.end.tick > start:
+            yield hours(mark.start.tick), hours(mark.end.tick), f"mark {seq}", "excluded"
+
+
+def _ticks(case: Case, start: int, end: int) -> list[tuple[float, str]]:
+    minutes = (end - start) / (60 * SECOND)
+    step = next((each for each in _STEPS if minutes / each <= 8), 1440 * int(minutes // (6 * 1440) + 1)) * 60 * SECOND
+    first = local(case.time_at(start), case.zone)
+    of_day = (first.hour * 3600 + first.minute * 60 + first.second) * SECOND + first.microsecond
+    form = "%H:%M" if minutes <= 1440 else "%m-%d %H:%M"
+    return [
+        ((tick - start) / HOUR, when(case.time_at(tick), case.zone, form))
+        for tick in range(start + -of_day % step, end + 1, step)
+    ]
+
+
+def _gaps(case: Case, traces: dict[int, Trace]) -> list[Block]:
+    spans = case.campaign.spans.values()
+    found: dict[tuple[int, int, str], list[str]] = {}
+    for number, trace in traces.items():
+        for start, end, cause in trace.gaps:
+            if cause != TEST_GAS or any(span.start.tick < end and span.end_tick > start for span in spans):
+                # Channels that fell silent together share a row.
+                key = start // SECOND * SECOND, end // SECOND * SECOND, cause
+                found.setdefault(key, []).append(case.label(case.campaign.channels[number]))
+
+    def touched(gap: tuple[int, int, str]) -> str:
+        return ", ".join(span.name for span in spans if span.start.tick < gap[1] - SECOND and span.end_tick > gap[0])
+
+    shown = sorted(sorted(found, key=lambda gap: (not touched(gap), gap[0] - gap[1]))[:_MOST_GAPS])
+    rows: list[Sequence[Cell]] = [
+        [
+            stretch(case.time_at(gap[0]), case.time_at(gap[1]), case.zone),
+            duration((gap[1] - gap[0]) / SECOND),
+            ", ".join(dict.fromkeys(found[gap])),
+            gap[2],
+            touched(gap) or "no sampling",
+        ]
+        for gap in shown
+    ]
+    blocks: list[Block] = [Heading("Gaps in the analyzers' readings")]
+    blocks.append(table(["When", "Length", "Channels", "What", "Touches"], rows) if rows else Paragraph("None."))
+    if len(found) > len(shown):
+        text = (
+            f"{len(found) - len(shown)} more are not listed: they are shorter, or touch no sampling. "
+            "Each period's coverage counts them all."
+        )
+        blocks.append(Paragraph(text, "note"))
+    return blocks
