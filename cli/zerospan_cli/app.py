@@ -20,6 +20,7 @@ from .commands import (
     probe,
     profiles,
     record,
+    report,
     station,
     transfer,
 )
@@ -32,7 +33,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (station, probe, campaign, check, period, dust, laboratory, bottle, analysis, transfer, record, profiles):
+for module in (
+    station,
+    probe,
+    campaign,
+    check,
+    period,
+    dust,
+    laboratory,
+    bottle,
+    analysis,
+    transfer,
+    report,
+    record,
+    profiles,
+):
     app.add_typer(module.commands)
 
 

@@ -16,6 +16,7 @@ def all_keys() -> list[Block]:
         ("Enter", "take the next step"),
         (f"1-{len(TABS)}", "tabs"),
         *((action.key, action.what) for action in ACTIONS),
+        ("R", "write the report"),
         ("?", "this page"),
         ("q", "quit; logging goes on"),
     ]
@@ -24,5 +25,5 @@ def all_keys() -> list[Block]:
         Table((Column(""), Column("")), list(zip_longest(cells[:half], cells[half:], fillvalue=Text()))),
         Text(),
         *(Text.assemble(f"{tab.TITLE:<10}", key_hints(tab.KEYS)) for tab in TABS),
-        Text("\nOn Campaigns, e, t, P, b, n, m and w act on the selected campaign."),
+        Text("\nOn Campaigns, e, t, P, b, n, m, w and R act on the selected campaign."),
     ]

@@ -1,6 +1,7 @@
 """The frame round the tabs: it polls the daemon, and turns keys into forms."""
 
 import asyncio
+import math
 import time
 from collections.abc import Coroutine
 from typing import Any, ClassVar
@@ -18,7 +19,8 @@ from .dialogs import FormScreen, Notice, sentence
 from .dust_steps import AT_ONCE, Stepper
 from .forms.form import Opener
 from .help import all_keys
-from .look import GOOD, key_hints, styled, warning
+from .look import GOOD, dim, key_hints, styled, warning
+from .reporting import write_report
 from .session import Sample, Session, Trouble
 from .tabs import TABS, Tab
 from .widgets.bars import next_step_line, station_line, tab_line
@@ -34,6 +36,7 @@ class MainScreen(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "next_step"),
         Binding("question_mark", "help"),
+        Binding("R", "report"),
         Binding("q", "app.quit"),
         *(Binding(str(index + 1), f"tab({index})") for index in range(len(TABS))),
         *(Binding(action.key, f"act({index})") for index, action in enumerate(ACTIONS)),
@@ -86,8 +89,8 @@ class MainScreen(Screen[None]):
             hints.pop()
         self._keys.show(message if time.monotonic() < until else key_hints(hints + always))
 
-    def _say(self, message: Text) -> None:
-        self._message = message, time.monotonic() + _MESSAGE_S
+    def _say(self, message: Text, seconds: float = _MESSAGE_S) -> None:
+        self._message = message, time.monotonic() + seconds
 
     def on_click(self, event: events.Click) -> None:
         if (index := event.style.meta.get("tab")) is not None:
@@ -119,6 +122,9 @@ class MainScreen(Screen[None]):
 
     def action_act(self, index: int) -> None:
         self._start(self._fill_in(ACTIONS[index].opener))
+
+    def action_report(self) -> None:
+        self._start(self._report())
 
     def on_tab_wants(self, message: Tab.Wants) -> None:
         self._start(self._fill_in(message.opener))
@@ -160,6 +166,19 @@ class MainScreen(Screen[None]):
             self._say(warning(sentence(str(error))))
         self._busy = False
         self._draw()
+
+    async def _report(self) -> None:
+        session = self.session
+        campaign = session.viewed_campaign or (session.viewed_sample.campaign if session.viewed_sample else None)
+        self._say(dim("Writing the report …"), math.inf)
+        self._draw()
+        try:
+            path = await asyncio.to_thread(write_report, session.folder, campaign)
+            notice = Notice("The report is written", Text(path.name), dim(f"in {path.parent}"))
+        except Trouble as error:
+            notice = Notice("No report was written", warning(sentence(str(error))))
+        self._say(Text(), 0.0)
+        await self.app.push_screen_wait(notice)
 
     async def _answer(self, prompt: int) -> None:
         await self.session.ask("check.continue", prompt=prompt)

@@ -128,9 +128,10 @@ class _Sheet:
             values = [Number(value, "") for value, _ in plot.levels]
             self.columns([("Level", [label for _, label in plot.levels]), (plot.y_label, values)])
         if plot.bands:
-            edges = [[Number(band[side], "") for band in plot.bands] for side in (0, 1)]
+            starts = [Number(band[0], "") for band in plot.bands]
+            ends = [Number(band[1], "") for band in plot.bands]
             labels = [f"{kind}: {label}" for _, _, label, kind in plot.bands]
-            self.columns([("Marked", labels), ("From x", edges[0]), ("To x", edges[1])])
+            self.columns([("Marked", labels), ("From x", starts), ("To x", ends)])
 
 
 class _Book:

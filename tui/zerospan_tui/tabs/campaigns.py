@@ -119,7 +119,15 @@ def _remarks(campaign: Json) -> Iterator[Block]:
 
 class CampaignsTab(Tab):
     TITLE = "Campaigns"
-    KEYS = (("↑↓", "select"), ("PgDn", "more"), ("c", "new"), ("e", "edit"), ("E", "end"), ("w", "withdraw"))
+    KEYS = (
+        ("↑↓", "select"),
+        ("PgDn", "more"),
+        ("c", "new"),
+        ("e", "edit"),
+        ("E", "end"),
+        ("R", "report"),
+        ("w", "withdraw"),
+    )
     REFETCH_S = 5.0
     _open: str | None = None
     _shown: tuple[Json | None, str] | None = None
