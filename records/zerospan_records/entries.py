@@ -206,6 +206,10 @@ class ImportedPair(Stored):
     label: str
     before: ZeroSpan
     after: ZeroSpan
+    time: int | None = None
+    """Of the check after. A date alone is stored as its midnight."""
+    left_out: str | None = None
+    """Why it does not count in the statistics."""
 
 
 class PairsImported(Body):
@@ -215,6 +219,36 @@ class PairsImported(Body):
     cylinder: str
     source: str
     pairs: tuple[ImportedPair, ...]
+
+
+class ImportedChannel(Stored):
+    channel: int
+    added: int
+    already_there: int
+
+
+class ReadingsImported(Body):
+    """Stored in one transaction with the readings that a log file added, which lie from `start` to `end`."""
+
+    kind = "readings_imported"
+    instrument: str
+    source: str
+    sha256: str
+    clock: str
+    rows: int
+    start: Moment
+    end: Moment
+    spacing_us: int
+    """How long a row stands in a period's coverage."""
+    channels: tuple[ImportedChannel, ...]
+    reason: str = ""
+
+
+class LogAdded(InCampaign):
+    """An import put readings into a campaign that had ended."""
+
+    kind = "log_added"
+    source: str
 
 
 class PairJudged(Body):

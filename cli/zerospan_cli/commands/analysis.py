@@ -9,7 +9,7 @@ from typer import Argument, Option, Typer
 from zerospan_budget.errors import InputError
 
 from ..access import channel_in_record, send
-from ..options import AsJson, Decimal, Encoding, Headers, StationFile, Why, table_options
+from ..options import AsJson, DateOrder, Decimal, Encoding, Headers, Sheet, StationFile, Why, table_options
 from ..printing.budgets import print_budget, print_drift
 from ..printing.console import show
 
@@ -32,6 +32,8 @@ def drift(
     level: Annotated[float | None, Option(help="The series' span gas. Default: the one last used.")] = None,
     config: StationFile = None,
     decimal: Decimal = None,
+    date_order: DateOrder = None,
+    sheet: Sheet = None,
     encoding: Encoding = None,
     header: Headers = None,
     as_json: AsJson = False,
@@ -45,11 +47,9 @@ def drift(
         from zerospan_records.campaigns.drift_views import table_drift_view
         from zerospan_records.files.drift_table import read_drift_table
 
-        show(
-            table_drift_view(read_drift_table(file, None, table_options(decimal, encoding, header))),
-            as_json,
-            print_drift,
-        )
+        table = read_drift_table(file, None, table_options(decimal, encoding, header, date_order, sheet))
+        view = table_drift_view(table)
+        show({**view, "warnings": [*table.warnings, *view["warnings"]]}, as_json, print_drift)
     else:
         raise InputError("give either a channel or --file FILE")
 
@@ -59,6 +59,8 @@ def budget(
     file: Annotated[Path, Argument(help="A budget file.")],
     approach: Annotated[Approach | None, Option(help="For an analyzer. Default: as the file says.")] = None,
     decimal: Decimal = None,
+    date_order: DateOrder = None,
+    sheet: Sheet = None,
     encoding: Encoding = None,
     header: Headers = None,
     as_json: AsJson = False,
@@ -66,7 +68,9 @@ def budget(
     """Work out the uncertainty budget in a file."""
     from zerospan_records.files.budget_files import budget_from_file
 
-    found = budget_from_file(file, approach.value if approach else None, table_options(decimal, encoding, header))
+    found = budget_from_file(
+        file, approach.value if approach else None, table_options(decimal, encoding, header, date_order, sheet)
+    )
     show(found.to_json(), as_json, print_budget)
 
 

@@ -1,44 +1,42 @@
 """Data into the record, and out of it."""
 
-import sys
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Option, Typer
 
 from ..access import open_record
-from ..options import AsJson, Decimal, Encoding, Headers, StationFile, table_options
-from ..printing.console import show
+from ..options import StationFile
+from .import_checks import checks
 
 commands = Typer()
 imports = Typer(no_args_is_help=True, help="Bring in what was recorded elsewhere.")
 exports = Typer(no_args_is_help=True, help="Write the record out for other programs.")
 commands.add_typer(imports, name="import")
 commands.add_typer(exports, name="export")
-
-
-@imports.command()
-def checks(
-    file: Annotated[Path, Argument(help="A table with zero_before, zero_after, span_before and span_after.")],
-    channel: Annotated[str, Option(help="The channel that they were made on.")],
-    cylinder: Annotated[str, Option(metavar="ID", help="The span gas that they were made with.")],
-    config: StationFile = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    header: Headers = None,
-    as_json: AsJson = False,
-) -> None:
-    """Add earlier pairs of checks to a channel's drift history."""
-    from ..importing import import_checks
-
-    show(import_checks(config, file, channel, cylinder, table_options(decimal, encoding, header)), as_json)
+imports.command()(checks)
 
 
 @exports.command()
 def readings(
-    channel: Annotated[list[str] | None, Option(help="Default: all.")] = None, config: StationFile = None
+    channel: Annotated[list[str] | None, Option(help="Default: all.")] = None,
+    campaign: Annotated[str | None, Option(metavar="NAME", help="Only this campaign's time.")] = None,
+    start: Annotated[str | None, Option("--from", metavar="TIME", help="From this time on.")] = None,
+    end: Annotated[str | None, Option("--to", metavar="TIME", help="Up to this time, without it.")] = None,
+    average: Annotated[
+        str | None, Option(metavar="TIME", help='Means of the readings that count, over such as "1 min".')
+    ] = None,
+    decimal: Annotated[DecimalMark, Option(help="With comma, semicolons part the cells.")] = DecimalMark.point,
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="In place of standard output.")
+    ] = None,
+    config: StationFile = None,
 ) -> None:
-    """Write readings as CSV to standard output."""
-    from zerospan_records.export import export_readings
+    """Write readings as CSV."""
+    from zerospan_records.export import Selection, selected_rows, write_csv
 
-    export_readings(*open_record(config), sys.stdout, channel or [])
+    from ..csv_output import csv_output
+
+    ledger, archive = open_record(config)
+    rows = selected_rows(ledger, archive, Selection(channel or (), campaign, start, end, average))
+    with csv_output(output, archive.path) as out:
+        write_csv(rows, out, decimal_comma=decimal is DecimalMark.comma)

@@ -1,11 +1,15 @@
 """Changes to a drift history: earlier pairs brought in, and pairs taken out with a reason."""
 
-from collections import Counter
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
 
 from zerospan_budget.errors import InputError
 from zerospan_records import entries as e
 from zerospan_records.files.fields import Name
 from zerospan_records.setup import find_channel
+from zerospan_records.times import local
 
 from ..client import Json
 from ..desk import Desk
@@ -14,7 +18,13 @@ from .registry import Caller, command, done
 
 @command("import.checks")
 async def import_checks(
-    desk: Desk, caller: Caller, channel: str, cylinder: str, source: Name, pairs: tuple[e.ImportedPair, ...]
+    desk: Desk,
+    caller: Caller,
+    channel: str,
+    cylinder: str,
+    source: Name,
+    pairs: tuple[e.ImportedPair, ...],
+    dry_run: bool = False,
 ) -> Json:
     ledger = desk.ledger
     found = find_channel(ledger.setup.channels, channel)
@@ -25,21 +35,65 @@ async def import_checks(
             f"{source}, {far[0]}: the span reading is nowhere near the {span_gas:g} {found.unit} of {cylinder}. "
             "Correct it, or name the right cylinder"
         )
-    known = Counter(
+    known = [
         pair
         for batch in ledger.imports.values()
         if ledger.channels[batch.channel].series_key == found.series_key
         for pair in batch.pairs
-    )
-    new = tuple((Counter(pairs) - known).elements())
-    if new:
+    ]
+    twins = _twins(pairs, known, ledger.setup.timezone)
+    new = tuple(pair for place, pair in enumerate(pairs) if place not in twins)
+    if new and not dry_run:
         await desk.recorder.save(
             e.PairsImported(
                 by=caller.user, channel=found.number, span_gas=span_gas, cylinder=cylinder, source=source, pairs=new
             )
         )
-    message = f"{len(new)} pairs are added to {found.name}, and {len(pairs) - len(new)} were already there."
-    return done(message, added=len(new), already_there=len(pairs) - len(new))
+    warnings = []
+    for place, twin in sorted(twins.items()):
+        pair = pairs[place]
+        if pair.label != twin.label and not any(re.fullmatch(r"row \d+", each.label) for each in (pair, twin)):
+            warnings.append(
+                f"{pair.label!r} has the readings of the stored {twin.label!r}, and is taken to be that pair."
+            )
+        if pair.left_out and not twin.left_out:
+            warnings.append(f"{twin.label!r} was stored earlier as a pair that counts. Use `zerospan pair exclude`.")
+    verb = "would be" if dry_run else "are"
+    message = f"{len(new)} pairs {verb} added to {found.name}, and {len(twins)} were already there."
+    if dry_run:
+        message += " This is a dry run: no pair is stored."
+    return done(message, warnings, added=len(new), already_there=len(twins), dry_run=dry_run)
+
+
+def _twins(pairs: Sequence[e.ImportedPair], known: Sequence[e.ImportedPair], zone: str) -> dict[int, e.ImportedPair]:
+    """A pair's place → the stored pair that it repeats: the same readings, and not on another day.
+
+    Labels cannot tell pairs apart, since they change with the row and with the format that a file is saved in.
+    """
+
+    def readings(pair: e.ImportedPair) -> tuple[str, ...]:
+        values = (pair.before.zero, pair.before.span, pair.after.zero, pair.after.span)
+        return tuple(f"{value + 0.0:.10g}" for value in values)
+
+    def day(pair: e.ImportedPair) -> date | None:
+        return None if pair.time is None else local(pair.time, zone).date()
+
+    free: defaultdict[tuple[str, ...], list[tuple[date | None, e.ImportedPair]]] = defaultdict(list)
+    for pair in known:
+        free[readings(pair)].append((day(pair), pair))
+    twins: dict[int, e.ImportedPair] = {}
+    # The closest likeness first, so that an undated pair does not use up another's twin.
+    for likeness in ("day and label", "day", "undated"):
+        for place, pair in enumerate(pairs):
+            if place in twins:
+                continue
+            ours, alike = day(pair), free[readings(pair)]
+            for index, (theirs, twin) in enumerate(alike):
+                same = None in (ours, theirs) if likeness == "undated" else ours == theirs
+                if same and (likeness != "day and label" or pair.label == twin.label):
+                    twins[place] = alike.pop(index)[1]
+                    break
+    return twins
 
 
 @command("pair.judge")

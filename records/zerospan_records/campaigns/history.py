@@ -92,7 +92,16 @@ def imported_pairs(seq: int, batch: PairsImported, channel: ChannelSetup) -> Ite
     for row, pair in enumerate(batch.pairs, start=1):
         readings = DriftPair(pair.before.zero, pair.after.zero, pair.before.span, pair.after.span)
         yield HistoryPair(
-            f"{seq}.{row}", seq, channel, pair.label, readings, batch.span_gas, batch.span_gas, source=batch.source
+            f"{seq}.{row}",
+            seq,
+            channel,
+            pair.label,
+            readings,
+            batch.span_gas,
+            batch.span_gas,
+            pair.time,
+            source=batch.source,
+            left_out=(pair.left_out,) if pair.left_out else (),
         )
 
 

@@ -179,6 +179,8 @@ def sheet_budget(sheet: AnalyzerSheet, folder: Path, wanted: Approach | None, op
         notes.append("The file has no influence in group field, so the method's default figures are used.")
     if statistics and approach == "field":
         notes += statistics.warnings
+    if history:
+        notes += history.warnings
     if statistics and not statistics.provisional and (limit := statistics.detection_limit) and value.value < limit:
         notes.append(f"The value is under the detection limit: report it as < {significant(limit)} {unit}.")
     emission_limit = _above_zero("emission_limit", sheet.emission_limit, unit) if sheet.emission_limit else None

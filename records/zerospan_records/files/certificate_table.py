@@ -10,7 +10,17 @@ from zerospan_budget.units import Quantity, unit_named
 from .fields import at_key
 from .tables import Column, TableOptions, read_table
 
-COLUMNS = (Column("value", ("reference", "reading")), Column("expanded", ("U", "uncertainty", "expanded uncertainty")))
+_VALUE = (
+    *("reference", "reading", "værdi", "vaerdi", "referenceværdi", "visning", "verdi", "referanse", "referanseverdi"),
+    *("wartość", "wartość odniesienia", "wskazanie", "wert", "referenz", "referenzwert", "messwert", "anzeige"),
+)
+_EXPANDED = (
+    *("U", "expanded uncertainty", "ekspanderet usikkerhed", "udvidet usikkerhed", "utvidet usikkerhet"),
+    *("niepewność rozszerzona", "erweiterte Messunsicherheit", "erweiterte Unsicherheit"),
+    *("uncertainty", "usikkerhed", "måleusikkerhed", "usikkerhet", "måleusikkerhet", "niepewność"),
+    *("niepewność pomiaru", "messunsicherheit", "unsicherheit"),
+)
+COLUMNS = (Column("value", _VALUE), Column("expanded", _EXPANDED))
 
 
 def read_certificate_table(path: Path, unit: str, options: TableOptions | None = None) -> CertificateTable:

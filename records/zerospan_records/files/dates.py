@@ -86,11 +86,11 @@ class Calendar:
     needs_order: bool = False
 
     @classmethod
-    def of(cls, cells: Iterable[str], given: DateOrder | None) -> "Calendar":
+    def of(cls, days: Iterable[str], given: DateOrder | None) -> "Calendar":
         if given:
             return cls((given,), "--date-order", needs_order=True)
         calendar = cls()
-        for text in dict.fromkeys(split(cell)[0] for cell in cells):
+        for text in dict.fromkeys(days):
             meanings = _meanings(text) if text else {}
             # A date that fits no remaining order is reported at its own row.
             if fitting := tuple(order for order in calendar.orders if order in meanings):

@@ -108,7 +108,7 @@ def find_header(
     path: Path, grids: Iterable[Grid], columns: Sequence[Column], chosen: Mapping[str, str], *, timed: bool
 ) -> Header:
     """The row that holds most of the columns. `timed` asks for a date or time among them."""
-    needed = [column.name for column in columns if column.required or column.name in chosen]
+    needed = [column.name for column in columns if column.required or chosen.get(column.name)]
     numeric = {column.name for column in columns if column.numeric}
 
     def missing(header: Header) -> list[str]:

@@ -14,9 +14,18 @@ from .headers import unit_in
 from .numbers import Mark, parse_number
 
 _ZONE = re.compile(r"\b(?:UTC|GMT)(?: ?[-+]\d\d?(?::?\d\d)?)?", re.IGNORECASE)
+TimeOfDay = time  # a row has a method of that name
+
 _MIDNIGHT = time()
 # A spreadsheet gives a bare time of day the first day of its calendar.
 _NO_DAY = date(1904, 1, 2)
+
+
+def _parts(column: str, cell: str) -> tuple[str, str]:
+    # 14.10.05 in a time column is a Danish time of day, though it looks like a date.
+    if len(cell) <= 8 and column.startswith("time") and "-" not in cell and "/" not in cell:
+        return "", cell
+    return split(cell)
 
 
 @dataclass(slots=True)
@@ -55,9 +64,11 @@ class TableRow:
             raise self.fault(column, "no value. Fill it in, or take the row out")
         return number
 
-    def day_and_time(self, *columns: str) -> tuple[date | None, time | None]:
+    def day_and_time(self, *columns: str) -> tuple[date | None, TimeOfDay | None]:
         """What these columns say together. Each may hold a date, a time of day or both."""
-        day, clock, carry, zone = None, None, 0, ""
+        day: date | None = None
+        clock: TimeOfDay | None = None
+        carry, zone = 0, ""
         for column in columns:
             cell = self.text(column)
             if type(cell) is Unusable:
@@ -67,7 +78,7 @@ class TableRow:
             try:
                 if type(cell) is Numeral:
                     raise ValueError(f"{cell} is a bare number. Format the cell as a date or time")
-                day_text, clock_text = self._parts(column, cell, after_date=day is not None)
+                day_text, clock_text = _parts(column, cell)
                 if day_text and (found := self.table.calendar.day(day_text)) > _NO_DAY:
                     if day not in (None, found):
                         raise ValueError(f"{cell!r} is not on the row's date, {day}. Correct one of them")
@@ -84,13 +95,6 @@ class TableRow:
         if day and day.year >= 3000:
             raise self.fault(columns[0], f"the year {day.year} cannot be meant. Correct it")
         return day + timedelta(carry) if day and carry else day, clock
-
-    @staticmethod
-    def _parts(column: str, cell: str, *, after_date: bool) -> tuple[str, str]:
-        # 14.30.05 in a time column is a Danish time of day, though it looks like a date.
-        if len(cell) <= 8 and (after_date or column.startswith("time")) and "-" not in cell and "/" not in cell:
-            return "", cell
-        return split(cell)
 
     def time(self) -> datetime | None:
         """Naive, unless the cell or its header gives an offset. None where an optional time is not filled in."""
@@ -136,9 +140,8 @@ class Table:
 
     @cached_property
     def calendar(self) -> Calendar:
-        # A time column beside a date column holds times of day, whatever they look like.
-        names = [name for name in self.dated if name.startswith("date") or "date" + name[4:] not in self.dated]
-        return Calendar.of((row.text(name) for name in names for row in self.rows), self.date_order)
+        days = (_parts(name, row.text(name))[0] for name in self.dated for row in self.rows)
+        return Calendar.of(days, self.date_order)
 
     @cached_property
     def dates_alone_are_midnight(self) -> bool:

@@ -14,6 +14,7 @@ from .headers import Column, Header, find_header, header_key
 from .numbers import Mark, marks_shown
 from .table import Table, TableRow
 from .text import read_bytes
+from .workbooks import workbook_grids, workbook_kind
 
 __all__ = ["Column", "Table", "TableOptions", "TableRow", "header_key", "read_table"]
 
@@ -88,6 +89,8 @@ def read_table(
 
 def _grids(path: Path, options: TableOptions) -> Iterable[Grid]:
     data = read_bytes(path, _LARGEST)
+    if kind := workbook_kind(path, data):
+        return workbook_grids(path, data, kind, options.sheet)
     return text_grids(path, data, options.encoding)
 
 
