@@ -10,7 +10,7 @@ from .words import Json, digits, figure, spoken, table
 HOW_ROWS_ADD = (
     "Each row is a standard uncertainty u in the result's unit: a maximum is divided by √3, and an expanded figure "
     "by its k, which is 2 unless given. The rows are independent: u = √(sum of their squares), and U = 2u. "
-    "A row's share is its part of that sum."
+    "A row's share is its part of that sum. A figure called worst case is a standard uncertainty already."
 )
 
 
@@ -27,15 +27,15 @@ def budget_blocks(budget: Json, *, converted: Json | None = None, parts: bool = 
     columns = [f"u, {budget['unit']}", *([f"u at ref., {converted['unit']}"] if converted else [])]
     blocks: list[Block] = [table(["Row", "Group", "Source", *columns, "Share, %", ""], rows)] if rows else []
     if converted:
-        blocks += [total("As measured", budget), total("At reference conditions", converted)]
+        blocks += [_total("As measured", budget), _total("At reference conditions", converted)]
     else:
-        blocks.append(total("Result", budget))
+        blocks.append(_total("Result", budget))
     for part in budget["parts"] if parts else ():
         blocks += [Heading(f"Part of {spoken(budget['name'])}: {spoken(part['name'])}"), *budget_blocks(part)]
     return blocks
 
 
-def total(label: str, budget: Json) -> Paragraph:
+def _total(label: str, budget: Json) -> Paragraph:
     text = f"{label}: {digits(budget['value'])} {budget['unit']}, u = {digits(budget['u'], 5)}"
     text += f", U = {digits(budget['U'], 5)}"
     if budget["U_percent"] is not None:
@@ -48,7 +48,11 @@ def total(label: str, budget: Json) -> Paragraph:
 def mass_flow_line(budget: Json) -> Paragraph:
     """A product of two results has only two rows, so one line holds its budget."""
     concentration, flow = budget["parts"]
-    rows = " and ".join(f"{digits(row['u'], 4)} from the {row['name']} ({row['source']})" for row in budget["rows"])
+    first, second = (digits(row["u"], 4) for row in budget["rows"])
+    rows = (
+        f"{first} from the concentration (its u is {digits(concentration['u'], 4)}) "
+        f"and {second} from the flow (its u is {digits(flow['u'], 4)})"
+    )
     return Paragraph(
         f"Mass flow: {digits(concentration['value'])} mg/m³ × {digits(flow['value'])} Nm³/h / 1 000 000 = "
         f"{digits(budget['value'])} kg/h; u = {rows}; U = {digits(budget['U'], 5)}",

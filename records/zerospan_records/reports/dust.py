@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from zerospan_budget.display import duration
 
+from ..dust.duct_flow import nearest_flow
 from ..dust.results import RunResult
 from ..dust.run import Bottle
 from ..dust.sampler import CERTIFIED_UNITS
-from .budgets import HOW_ROWS_ADD, budget_blocks, mass_flow_line, total
+from .budgets import HOW_ROWS_ADD, budget_blocks, mass_flow_line
 from .case import Case
 from .document import Block, Cell, Facts, Heading, Paragraph, Section
+from .gases import sampling_oxygen
 from .words import Json, digits, figure, fixed, sentence, spoken, stretch, table, titled, when
 
 _METHODS = {"manual": "the manual budget", "emisja": "the automatic sampler's budget (EMISJA)"}
@@ -31,6 +33,8 @@ def dust_runs(case: Case) -> Section:
     blocks: list[Block] = [Paragraph(_DUCT, "note"), Paragraph(HOW_ROWS_ADD, "note")]
     for result, view in case.runs:
         blocks += [*_sampling(case, result, view), *_weighing(case, result, view), *_results(case, result, view)]
+        if result.run.plan.oxygen is None:
+            blocks += sampling_oxygen(case, result.run.seq)
         blocks += _certificates(view)
     return Section("Dust runs", blocks, new_page=True)
 
@@ -73,7 +77,9 @@ def _sampling(case: Case, result: RunResult, view: Json) -> Iterator[Block]:
             figure(point["velocity"], 5),
             figure(point["volume_m3"], 5),
             fixed(point["isokinetic_percent"], 1),
-            ", ".join(filter(None, [point["state"], point["name"] in run.typed and "typed in", point["reason"]])),
+            ", ".join(
+                filter(None, [point["state"], "typed in" if point["name"] in run.typed else None, point["reason"]])
+            ),
         ]
         for point in view["points"]
     ]
@@ -130,9 +136,6 @@ def _results(case: Case, result: RunResult, view: Json) -> Iterator[Block]:
             yield mass_flow_line(budget)
         else:
             yield from budget_blocks(budget, parts=key == "flow")
-        for other, outcomes in view["methods"].items():
-            if other != method and outcomes[key]:
-                yield Paragraph(total(f"Not reported, {_METHODS[other]}", outcomes[key]).text, "note")
     if view["isokinetic"]:
         yield Heading(f"Isokinetic rate of {view['name']}")
         yield from budget_blocks(view["isokinetic"])
@@ -158,7 +161,8 @@ def _certificates(view: Json) -> list[Block]:
 
 
 def wash_bottles(case: Case) -> Section:
-    return Section("Wash bottles", [block for bottle, view in case.bottles for block in _bottle(case, bottle, view)])
+    blocks = [block for bottle, view in case.bottles for block in _bottle(case, bottle, view)]
+    return Section("Wash bottles", [Paragraph(HOW_ROWS_ADD, "note"), *blocks])
 
 
 def _bottle(case: Case, bottle: Bottle, view: Json) -> Iterator[Block]:
@@ -195,4 +199,9 @@ def _bottle(case: Case, bottle: Bottle, view: Json) -> Iterator[Block]:
             yield Paragraph(sentence(f"No result: {found['no_result']}"))
         if found["mass_flow"]:
             yield mass_flow_line(found["mass_flow"])
+    flow = nearest_flow([run for run, _ in case.runs], case.campaign.spans[bottle.seq])[0]
+    if flow and view["results"]:
+        yield Paragraph(f"A mass flow takes the {flow.name}, and the concentration at the measured oxygen.", "note")
+    if sampling.oxygen is None:
+        yield from sampling_oxygen(case, bottle.seq)
     yield from _certificates(view)

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 from zerospan_budget.budget import Budget
 from zerospan_budget.display import duration
+from zerospan_budget.errors import Undefined
 from zerospan_budget.reference import as_mass_concentration
 
-from ..campaigns.assessment import Assessment
-from ..campaigns.results import ChannelResult, PeriodResult
+from ..campaigns.assessment import Assessment, dry_volume_percent, oxygen_channel
+from ..campaigns.means import PeriodSums
+from ..campaigns.results import ChannelResult, PeriodResult, period_result
+from ..campaigns.views import channel_view
 from ..dust.duct_flow import nearest_flow
 from .budgets import HOW_ROWS_ADD, budget_blocks, mass_flow_line
 from .case import Case
@@ -22,9 +25,9 @@ _MEANS = (
 )
 _ROWS = (
     "With c the mean: field = s(zero) + (s(span) − s(zero))·c/level, from the drift history, and never under the "
-    "smaller s. Interference is effect × deviation/√3 for each gas (undivided if worked out for this measurement), "
-    "summed by sign, and the larger sum counts. Offset is the largest error c − (c − B)/A that an uncorrected check "
-    "gives. At reference conditions every row is multiplied by the same factor as the mean; oxygen = "
+    "smaller s or resolution/√12. Interference is effect × deviation/√3 for each gas (undivided if worked out for this "
+    "measurement), summed by sign, and the larger sum counts. Offset is the largest error c − (c − B)/A that an "
+    "uncorrected check gives. At reference conditions every row is multiplied by the same factor as the mean; oxygen = "
     "c(ref)·u(O2)/(K − O2), and water = c(ref)·u(water)/(1 − water). ppm becomes mg/m³ by M/22.414."
 )
 
@@ -57,6 +60,24 @@ def gases(case: Case) -> Section:
     return Section("Gas budgets", blocks, new_page=True)
 
 
+def sampling_oxygen(case: Case, seq: int) -> Iterator[Block]:
+    """The budget behind a run's or a bottle's oxygen row, which no period shows."""
+    campaign = case.campaign
+    if campaign.details.oxygen_reference is None or seq not in campaign.spans:
+        return
+    try:
+        name = oxygen_channel(campaign.setup, campaign.details).name
+    except Undefined:
+        return
+    sums = PeriodSums(campaign, campaign.spans[seq]).read(case.archive, case.archive.last_tick() or 0)
+    period = period_result(case.ledger, sums)
+    for own in period.channels:
+        if own.name == name and own.assessment:
+            yield from _channel(case, period, own, own.assessment, channel_view(own) | {"mass_flow": None})
+            counts = f"{own.count} readings, which cover {100 * own.coverage:.1f} % of the sampling"
+            yield Paragraph(f"From {counts}. Raw mean {digits(own.mean_raw or 0.0)}; verdict {own.drift}.", "note")
+
+
 def _channel(
     case: Case, period: PeriodResult, own: ChannelResult, assessment: Assessment, view: Json
 ) -> Iterator[Block]:
@@ -69,6 +90,11 @@ def _channel(
     if assessment.reference:
         yield _conversion(case, own, assessment.budget, assessment.reference)
     yield from budget_blocks(view["budget"], converted=view["reference"], parts=False)
+    if own.channel.is_oxygen and own.channel.wet and case.campaign.details.water is not None:
+        dry = dry_volume_percent(assessment, case.campaign.details)
+        water = dry.row("water")
+        text = f"Dry: {digits(dry.value)} vol%, u = {digits(dry.u, 5)}, with {digits(water.u, 4)} from the water"
+        yield Paragraph(f"{text} ({water.source})", "formula")
     if view["mass_flow"]:
         yield mass_flow_line(view["mass_flow"])
 

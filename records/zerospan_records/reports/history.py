@@ -44,11 +44,12 @@ def pair_blocks(series: Series, zone: str, *, running_limit: bool = False) -> It
     rows: list[Sequence[Cell]] = []
     for pair in series.pairs:
         readings, scaled = pair.readings, pair.at_level(series.level)
+        day = None if pair.time is None else when(pair.time, zone, "%Y-%m-%d")
         gases = " then ".join(dict.fromkeys(map(digits, (pair.span_gas_before, pair.span_gas_after))))
         rows.append(
             [
                 pair.id,
-                pair.label if pair.time is None else f"{pair.label}, {when(pair.time, zone, '%Y-%m-%d')}",
+                ", ".join(dict.fromkeys(filter(None, [pair.label, day]))),
                 gases,
                 *map(figure, (readings.zero_before, readings.zero_after, readings.span_before, readings.span_after)),
                 *(figure(round(delta, 9), 5) for delta in (scaled.zero_delta, scaled.span_delta)),

@@ -1,5 +1,6 @@
 """The instrument report: one analyzer's history and detection limit, for the yearly review."""
 
+import time
 from collections.abc import Iterator, Sequence
 from typing import get_args
 
@@ -22,7 +23,9 @@ from .words import digits, figure, spoken, table, when
 Row = Sequence[Cell]
 
 
-def instrument_report(ledger: Ledger, archive: Archive, instrument_or_serial: str) -> Document:
+def instrument_report(ledger: Ledger, archive: Archive, instrument_or_serial: str, now: int | None = None) -> Document:
+    """What is due goes by `now`, or else by today: a van that has stood idle has an old record."""
+    now = max(time.time_ns() // 1000, ledger.time) if now is None else now
     channels = _channels(ledger, instrument_or_serial)
     zone, serial = ledger.setup.timezone, channels[0].serial_number
     decisions = [entry for entry in archive.decisions() if entry.seq <= ledger.seq]
@@ -40,16 +43,16 @@ def instrument_report(ledger: Ledger, archive: Archive, instrument_or_serial: st
                 ("Instrument", names),
                 ("Serial number", serial),
                 ("Station", ledger.setup.station),
-                ("Record as of", f"{when(ledger.time, zone)} ({zone})"),
+                ("Newest decision", f"{when(ledger.time, zone)} ({zone})"),
             ]
         ),
         Heading("Drift and detection limit"),
         table(headers, [row for each in channels for row in _overview(ledger, each)], ["Detection limit in use"]),
         Paragraph(STATISTICS, "note"),
-        Heading(f"Laboratory checks due, as of {when(ledger.time, zone, '%Y-%m-%d')}"),
+        Heading(f"Laboratory checks due, as of {when(now, zone, '%Y-%m-%d')}"),
         table(
             ["Channel", "Test", "Last made", "Due by", "State"],
-            [row for each in channels for row in _due(ledger, each)],
+            [row for each in channels for row in _due(ledger, each, now)],
         ),
     ]
     sections = [Section("Summary", first)]
@@ -102,14 +105,14 @@ def _overview(ledger: Ledger, channel: ChannelSetup) -> Iterator[Row]:
         ]
 
 
-def _due(ledger: Ledger, channel: ChannelSetup) -> Iterator[Row]:
+def _due(ledger: Ledger, channel: ChannelSetup, now: int) -> Iterator[Row]:
     checks, zone = ledger.lab_record(channel, None).checks, ledger.setup.timezone
     name = f"{channel.name}, {channel.range:g} {channel.unit}"
     for test in get_args(Test):
         if check := checks.get(test):
             due = check.at.time + A_YEAR
             failed = lab_result(check, channel).passed is False
-            state = "DUE: it failed" if failed else "DUE: over a year old" if ledger.time > due else "in date"
+            state = "DUE: it failed" if failed else "DUE: over a year old" if now > due else "in date"
             yield [name, spoken(test), when(check.at.time, zone, "%Y-%m-%d"), when(due, zone, "%Y-%m-%d"), state]
         elif test != "converter" or gas_key(channel.gas) in ("nox", "no2"):
             yield [name, spoken(test), None, None, "DUE: none is recorded"]

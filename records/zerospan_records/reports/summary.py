@@ -45,11 +45,11 @@ def summary(case: Case) -> Section:
     classes = "; ".join(f"{key}: {meaning} ({_BOUNDS[key]})" for key, meaning in CLASS_MEANINGS.items())
     key = (
         "Each result is y ± U, where U is the expanded uncertainty with k = 2 (about 95 %). "
-        "< marks a result under the detection limit. "
+        "A result after < is under that detection limit, the analyzer's or the laboratory's. "
         f"Classes against the limit L, from unrounded figures: {classes}. Only A shows compliance. "
         "This report claims conformity with no EN, ISO or EPA standard."
     )
-    return Section("Results", [*blocks, Paragraph(key, "note")])
+    return Section("Results", [*blocks, Paragraph(key, "note"), *_times(case)])
 
 
 def _facts(case: Case) -> Facts:
@@ -73,13 +73,19 @@ def _facts(case: Case) -> Facts:
         ),
         ("Station", f"{campaign.setup.station}; times in {case.zone}"),
     ]
+    if campaign.amendments:
+        items.append(("Amendments", f"{len(campaign.amendments)}, see Warnings and changes"))
+    return Facts(items)
+
+
+def _times(case: Case) -> list[Block]:
+    campaign = case.campaign
+    items: list[tuple[str, Cell]] = []
     for span in campaign.spans.values():
         kind = "Run" if span.seq in campaign.runs else "Bottle" if span.seq in campaign.bottles else "Period"
         end = span.end.time if span.end else None
         items.append((f"{kind} {span.name}", stretch(span.start.time, end, case.zone, "%H:%M")))
-    if campaign.amendments:
-        items.append(("Amendments", f"{len(campaign.amendments)}, listed under Warnings and changes"))
-    return Facts(items)
+    return [Heading("Times"), Facts(items)] if items else []
 
 
 def _judged(
@@ -89,7 +95,7 @@ def _judged(
     limit = budget["emission_limit"] if budget else None
     grade = budget["conformity"] if budget else None
     numbers = ", ".join(map(str, case.warning_numbers(*places)))
-    words = "; ".join(filter(None, [*remarks, numbers and f"see warning {numbers}"]))
+    words = "; ".join(filter(None, [*remarks, numbers and f"see warning{'s' if ',' in numbers else ''} {numbers}"]))
     shown = f"{digits(limit)} {budget['unit']}" if budget and limit is not None else stated
     return [shown, grade or ("none" if shown else None), words and sentence(words)]
 
@@ -111,7 +117,14 @@ def _gas_row(case: Case, period: PeriodResult, own: ChannelResult, view: Json) -
     channel, name = own.channel, period.period.name
     stated = case.campaign.details.limits.get(channel.name) or channel.sheet.emission_limit
     if view["budget"] is None:
-        return [name, own.name, NO_RESULT, None, None, *_judged(case, None, stated, [own.no_result])]
+        return [
+            name,
+            own.name,
+            NO_RESULT,
+            None,
+            None,
+            *_judged(case, None, stated, [f"void: {own.no_result}" if own.drift == "void" else own.no_result]),
+        ]
     below, reference = view["below_detection_limit"], view["reference"]
     bound = view["reference_detection_limit"] if below else None
     measured = result(view["budget"], view["detection_limit"] if below else None)

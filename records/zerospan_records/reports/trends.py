@@ -92,7 +92,8 @@ def _gaps(case: Case, traces: dict[int, Trace]) -> list[Block]:
                 found.setdefault(key, []).append(case.label(case.campaign.channels[number]))
 
     def touched(gap: tuple[int, int, str]) -> str:
-        return ", ".join(span.name for span in spans if span.start.tick < gap[1] - SECOND and span.end_tick > gap[0])
+        start, end = gap[0] + SECOND, max(gap[1], gap[0] + SECOND)  # The gap's ends were rounded down.
+        return ", ".join(span.name for span in spans if span.start.tick < end and span.end_tick > start)
 
     shown = sorted(sorted(found, key=lambda gap: (not touched(gap), gap[0] - gap[1]))[:_MOST_GAPS])
     rows: list[Sequence[Cell]] = [
