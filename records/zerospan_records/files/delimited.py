@@ -24,6 +24,10 @@ def text_grids(path: Path, data: bytes, encoding: str | None) -> Iterator[Grid]:
         named = encoding or marked_encoding(data) or "utf-8"
         yield from _grids(path, text, named.removesuffix("-sig"))
         return
+    sample = data[:_TOP].decode("utf-8", "replace")
+    # Text in a code page hardly ever forms a valid UTF-8 sequence, so this is UTF-8 with a garbled sign.
+    if len(re.findall("[^\\x00-\\x7f\ufffd]", sample)) > sample.count("\ufffd"):
+        yield from _grids(path, plain_lines(data.decode("utf-8", "replace"), path), "utf-8, with some garbled signs")
     # Digits and separators are the same in every Windows code page, so only headers and labels are at stake.
     for page in _CODE_PAGES:
         text = plain_lines(data.decode(page, "replace"), path)

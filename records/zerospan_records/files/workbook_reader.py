@@ -1,7 +1,7 @@
 """The program that unpacks a workbook, from standard input to standard output.
 
-It runs apart and with bounded memory. calamine sets aside room for a sheet's whole extent, so one cell in the far
-corner would otherwise abort the process that asked.
+It runs apart and with bounded memory. calamine sets aside room for a sheet's whole extent, so a stray cell far
+from the table could otherwise abort the process that asked.
 """
 
 import io
@@ -70,6 +70,8 @@ def main() -> None:
         raise
     except Exception as error:
         answer = f"not readable as a workbook ({error!s:.200}). Open it in a spreadsheet, and save it again"
+        if "limit exceeded" in str(error).casefold():
+            answer = f"a sheet reaches over more than {MOST_CELLS} cells, the most that is read. Delete stray cells"
     sys.stdout.buffer.write(marshal.dumps(answer))
 
 
