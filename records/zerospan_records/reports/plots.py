@@ -123,7 +123,7 @@ def _in_rows(labels: Sequence[tuple[float, str]], most: int) -> list[tuple[float
     ends, placed = [-math.inf] * most, []
     for middle, text in sorted(labels):
         half = len(text) * _LETTER / 2
-        middle = min(max(middle, half - 30), WIDTH + 10 - half)
+        middle = min(max(middle, half - 30), WIDTH + 4 - half)
         if text and (row := next((row for row, end in enumerate(ends) if end < middle - half), None)) is not None:
             ends[row] = middle + half + 2
             placed.append((middle, row, text))

@@ -13,6 +13,9 @@
 #let words(body) = if body.contains(long-word) {
   show long-word: word => word.text.clusters().chunks(4).map(piece => box(piece.join())).join()
   body
+} else if body.contains("/m³") {
+  show regex("\w+/m³"): box
+  body
 } else { body }
 
 #let stamp(size) = if report.stamp != "" {
@@ -59,16 +62,11 @@
 #let ruled(it) = {
   set text(it.size * 1pt, number-width: "tabular")
   set par(leading: 0.42em)
-  // A row taller than a page would lose its end if it could not break.
-  let is-tall(row) = row.any(value => type(value) == str and value.len() > 300)
-  let shown(row) = {
-    let breakable = is-tall(row)
-    row.enumerate().map(((x, value)) => table.cell(
-      breakable: breakable,
-      if x in it.strong { strong(cell(value)) } else { cell(value) },
-    ))
-  }
-  block(above: 0.9em, below: 1.1em, breakable: it.rows.len() > 6 or it.rows.any(is-tall), table(
+  let shown((row, tall)) = row.enumerate().map(((x, value)) => table.cell(
+    breakable: tall,
+    if x in it.strong { strong(cell(value)) } else { cell(value) },
+  ))
+  block(above: 0.9em, below: 1.1em, breakable: it.long, table(
     columns: it.widths.map(width => width * 1fr),
     align: (x, y) => (if it.right.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     inset: (x, _) => (left: (3.5 + it.indents.at(x)) * 1pt, right: 3.5pt, y: 3.4pt),
@@ -78,7 +76,7 @@
       ..it.headers.map(header => text(ink, weight: "semibold", words(header))),
       table.hline(stroke: 0.5pt + ink),
     ),
-    ..it.rows.map(shown).flatten(),
+    ..it.rows.zip(it.tall).map(shown).flatten(),
     table.hline(stroke: 0.8pt + ink),
   ))
 }
@@ -113,9 +111,9 @@
 
 #let kinds = (
   heading: it => heading(level: 2, words(it.text)),
-  plain: it => par(words(it.text)),
-  note: it => block(text(8.5pt, quiet, words(it.text))),
-  formula: it => block(inset: (left: 1.5em), text(9.5pt, words(it.text))),
+  plain: it => block(sticky: it.leads, words(it.text)),
+  note: it => block(sticky: it.leads, text(8.5pt, quiet, words(it.text))),
+  formula: it => block(sticky: it.leads, inset: (left: 1.5em), text(9.5pt, words(it.text))),
   warning: it => warning(it.text),
   facts: facts,
   table: ruled,
