@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from zerospan_drivers.reading import Quality, Reading
 from zerospan_records.dust.sampler import SamplerChannel, SamplerSetup, believable
+from zerospan_records.quality import LOWEST_BELIEVABLE
 from zerospan_records.setup import ChannelSetup
 from zerospan_records.store.schema import CHECK, INVALID, OVER_RANGE, QUALITIES, WARNING
 from zerospan_records.store.writer import Poll
@@ -20,8 +21,6 @@ _MISSED_POLLS = 3
 _LEAST_PATIENCE_S = 2.0
 _TREND_STEP = SECOND * 9 // 20
 _CODES = {Quality(name): code for code, name in enumerate(QUALITIES)}
-# No analyzer drifts this far under zero: such a value is a fault code or a wrong register.
-_LOWEST_BELIEVABLE = -0.2  # of range
 
 
 class Sample(NamedTuple):
@@ -61,7 +60,7 @@ class LiveValves:
 def _live_channel(channel: ChannelSetup | SamplerChannel) -> LiveChannel:
     if isinstance(channel, SamplerChannel):
         return LiveChannel(channel.name, channel.number, *believable(channel.role, channel.unit), INVALID)
-    return LiveChannel(channel.name, channel.number, _LOWEST_BELIEVABLE * channel.range, channel.range, OVER_RANGE)
+    return LiveChannel(channel.name, channel.number, LOWEST_BELIEVABLE * channel.range, channel.range, OVER_RANGE)
 
 
 @dataclass

@@ -21,6 +21,7 @@ COMMIT_EVERY_S = 1.0
 _MOST_VALUES_WAITING = 250_000
 _MOST_EVENTS_WAITING = 10_000
 _HUNG_AFTER_S = 20.0
+_SLOWEST_IMPORT = 2000  # rows a second
 _LOG_LEVELS = {"info": logging.INFO, "warning": logging.WARNING, "alarm": logging.ERROR}
 
 log = logging.getLogger("zerospan")
@@ -33,7 +34,7 @@ class Recorder:
         self._posted: list[tuple[Moment, Body]] = []
         self._turn = asyncio.Lock()
         self._thread = ThreadPoolExecutor(1, "writer")
-        self._came_round = time.monotonic()
+        self._came_round = self._import_due = time.monotonic()
         self.waiting = self.lost = 0
         self.stored_until = 0
         self.failure: str | None = None
@@ -63,12 +64,12 @@ class Recorder:
         if isinstance(body, Event):
             log.log(_LOG_LEVELS[body.level], "%s: %s", body.subject, body.message)
 
-    async def save(self, *bodies: Body) -> list[Entry]:
+    async def save(self, *bodies: Body, imported: Sequence[Poll] = ()) -> list[Entry]:
         """Store these with all that waits, or raise StorageFailure and store none of them."""
         # Once the writer has begun, the ledger must hear of it even if the caller has gone.
-        return await asyncio.shield(self._commit(bodies))
+        return await asyncio.shield(self._commit(bodies, imported))
 
-    async def _commit(self, bodies: Sequence[Body]) -> list[Entry]:
+    async def _commit(self, bodies: Sequence[Body], imported: Sequence[Poll]) -> list[Entry]:
         async with self._turn:
             now = self.time.now()
             polls, posted = list(self._polls), self._posted
@@ -76,9 +77,12 @@ class Recorder:
                 return []
             self._polls.clear()
             self._posted, self.waiting = [], 0
+            if imported:
+                # A long import is no hang, and a restart in it would lose the readings that wait.
+                self._import_due = time.monotonic() + len(imported) / _SLOWEST_IMPORT
             try:
                 entries = await asyncio.get_running_loop().run_in_executor(
-                    self._thread, self._writer.commit, polls, [*posted, *((now, body) for body in bodies)]
+                    self._thread, self._write, polls, imported, [*posted, *((now, body) for body in bodies)]
                 )
             except StorageFailure as error:
                 self._put_back(polls, posted, error)
@@ -89,6 +93,11 @@ class Recorder:
                 self.failure = None
                 self.event("warning" if self.lost else "info", "storage", f"Recording has resumed. {lost}")
             return entries[len(posted) :]
+
+    def _write(self, polls: list[Poll], imported: Sequence[Poll], bodies: list[tuple[Moment, Body]]) -> list[Entry]:
+        return self._writer.commit(
+            sorted([*imported, *polls], key=lambda poll: poll.tick) if imported else polls, bodies
+        )
 
     def _put_back(self, polls: list[Poll], posted: list[tuple[Moment, Body]], error: StorageFailure) -> None:
         newer = list(self._polls)
@@ -110,7 +119,7 @@ class Recorder:
 
     def stalled(self) -> bool:
         """A commit that fails is no stall: a restart would only lose the readings that wait."""
-        return time.monotonic() - self._came_round > _HUNG_AFTER_S
+        return time.monotonic() - max(self._came_round, self._import_due) > _HUNG_AFTER_S
 
     async def close(self) -> None:
         try:

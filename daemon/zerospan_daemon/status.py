@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from zerospan_budget.budget import Budget
+from zerospan_drivers.health import LinkStats
 from zerospan_records.campaigns.assessment import Assessment
 from zerospan_records.campaigns.ledger import Ledger
 from zerospan_records.campaigns.results import ChannelResult, PeriodResult
@@ -86,7 +87,7 @@ def _campaign(ledger: Ledger) -> Json | None:
 
 def _instruments(station: Station) -> list[Json]:
     serial_numbers = {channel.instrument: channel.serial_number for channel in station.ledger.setup.every_channel}
-    return [
+    polled = [
         {
             "name": settings.id,
             "state": "online" if station.live.instruments[settings.id].online else "offline",
@@ -94,9 +95,23 @@ def _instruments(station: Station) -> list[Json]:
             "serial_number": serial_numbers.get(settings.id, ""),
             "port": settings.port,
             "valves": settings.has_valves,
+            "by_import": False,
             **asdict(station.rig.pollers[settings.id].stats(settings.id)),
         }
         for settings in station.config.polled
+    ]
+    return polled + [
+        {
+            "name": name,
+            "state": "offline",
+            "reason": "no link: its readings come by import",
+            "serial_number": serial_numbers[name],
+            "port": None,
+            "valves": False,
+            "by_import": True,
+            **asdict(LinkStats()),
+        }
+        for name in dict.fromkeys(each.instrument for each in station.ledger.setup.channels if each.log)
     ]
 
 

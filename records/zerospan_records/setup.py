@@ -14,6 +14,16 @@ from .files.fields import Name, QuantityText, Stated
 from .stored import Stored
 
 
+class LogSource(Stored):
+    """Where a channel with no link stands in its analyzer's log files."""
+
+    column: str | None = None
+    interval: float | None = None
+    """None leaves it to each log's own spacing."""
+    status_column: str | None = None
+    status_ok: tuple[str, ...] = ("OK",)
+
+
 class ChannelSetup(Stored):
     number: int = 0
     """What readings refer to. Another analyzer, gas, unit or range under the same name gets a new number."""
@@ -31,6 +41,7 @@ class ChannelSetup(Stored):
     sheet: AnalyzerSheet
     sheet_source: str | None = None
     default_influences: bool = False
+    log: LogSource | None = None
 
     @property
     def name(self) -> str:

@@ -1,12 +1,14 @@
 """Data into the record, and out of it."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option, Typer
 
 from ..access import open_record
-from ..options import StationFile
+from ..options import DecimalMark, StationFile
 from .import_checks import checks
+from .import_readings import import_readings
 
 commands = Typer()
 imports = Typer(no_args_is_help=True, help="Bring in what was recorded elsewhere.")
@@ -14,6 +16,7 @@ exports = Typer(no_args_is_help=True, help="Write the record out for other progr
 commands.add_typer(imports, name="import")
 commands.add_typer(exports, name="export")
 imports.command()(checks)
+imports.command("readings")(import_readings)
 
 
 @exports.command()

@@ -49,7 +49,7 @@ def print_status(status: Json) -> None:
         ("Instrument", "State", ">Polls", ">Errors", ">Latency", "Port"),
         (
             (
-                *(each["name"], each["state"], each["polls"], each["errors"]),
+                *(each["name"], "by import" if each.get("by_import") else each["state"], each["polls"], each["errors"]),
                 *(each["latency_s"] and f"{1000 * each['latency_s']:.0f} ms", each["port"]),
             )
             for each in status["instruments"]

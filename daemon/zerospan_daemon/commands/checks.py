@@ -1,5 +1,7 @@
 """Zero and span checks, typed in or guided."""
 
+from dataclasses import replace
+
 from zerospan_budget.errors import InputError
 from zerospan_records import entries as e
 from zerospan_records.files.fields import Number, Positive, Text
@@ -89,6 +91,11 @@ def require_free_line(station: Station, channels: list[ChannelSetup]) -> None:
     if station.check_in_progress:
         raise InputError("a check is already in progress. Let it finish, or cancel it: zerospan check cancel")
     for channel in channels:
+        if channel.log:
+            raise InputError(
+                f"{channel.name} has no link, so it cannot be guided. Read its display, and type the values in"
+                " (for a zero and span check: --zero and --span)"
+            )
         if not station.live.instruments[channel.instrument].online:
             raise InputError(f"{channel.instrument} is offline. Mend its link, or type the check in")
 
@@ -120,6 +127,8 @@ async def start(
     if (run := campaign.active_run) and (run.at_point or (run.begun and role == "after")):
         raise InputError(f"dust run {run.name!r} needs the analyzers. Finish it, or pause it and make a check between")
     plan = plan_check(campaign, role, channels, cylinder, zero_cylinder, direct, caller.user)
+    if not channels and (linked := tuple(each for each in plan.channels if not each.channel.log)):
+        plan = replace(plan, channels=linked)
     require_free_line(station, [each.channel for each in plan.channels])
     check = GuidedCheck(station.rig, plan, by_hand=by_hand, adjust=adjust, unattended=unattended)
     await begin_guided(station, caller, check, attached)

@@ -12,7 +12,7 @@ from zerospan_budget.gases import molar_mass_of
 from zerospan_budget.units import parse_quantity, unit_named
 from zerospan_drivers.profiles import apply_profile, profile_files
 from zerospan_drivers.registry import DRIVERS
-from zerospan_drivers.settings import ChannelSettings, InstrumentSettings
+from zerospan_drivers.settings import InstrumentSettings
 from zerospan_records.dust.sampler import CERTIFIED_UNITS, Certificate, SamplerChannel, SamplerSetup
 from zerospan_records.files.analyzer_sheet import AnalyzerSheet
 from zerospan_records.files.certificate_table import read_certificate_table
@@ -23,9 +23,10 @@ from zerospan_records.files.fields import (
     validated,
 )
 from zerospan_records.files.toml import read_toml
-from zerospan_records.setup import ChannelSetup
+from zerospan_records.setup import ChannelSetup, LogSource
 
 from .keys import CertificateKeys, ChannelKeys, InstrumentKeys, SamplerChannelKeys, SamplerKeys
+from .logged import FILE, LogChannelKeys, LogKeys
 
 MANUAL = "manual"
 """The driver of a sampler with no link, whose readings are typed in."""
@@ -79,10 +80,12 @@ def _with_profile(table: Mapping[str, Any], beside: Path) -> tuple[Mapping[str, 
 def read_instrument(table: Mapping[str, Any], beside: Path) -> Instrument:
     """The station and the driver each take their own keys from the same tables."""
     table, sources = _with_profile(table, beside)
-    driver, drivers = table.get("driver"), [*DRIVERS, MANUAL]
+    driver, drivers = table.get("driver"), [*DRIVERS, MANUAL, FILE]
     if not isinstance(driver, str) or driver not in drivers:
         problem = "missing, and there is no profile." if driver is None else f"{driver!r} is not known."
         raise InputError(f"driver: {problem} {suggest(str(driver), drivers)}")
+    if driver == FILE:
+        return _logged(table, beside, sources)
     link_keys = keys_of(DRIVERS[driver].instrument) if driver in DRIVERS else []
     refuse_unknown_keys(table, [*keys_of(InstrumentKeys), "profile", *link_keys, *keys_of(SamplerKeys)])
     own = validated(InstrumentKeys, _only(table, InstrumentKeys))
@@ -92,7 +95,7 @@ def read_instrument(table: Mapping[str, Any], beside: Path) -> Instrument:
     for keys, wire in zip(channel_keys, link.channels if link else (), strict=True):
         with at_key(f"channel {keys.id!r}"):
             if link and isinstance(keys, ChannelKeys):
-                channels.append(_gas_channel(own, link, keys, wire, beside))
+                channels.append(_gas_channel(own, keys, link.interval, wire.step, beside))
                 sources += [beside / keys.budget] if keys.budget else []
             elif link and isinstance(keys, SamplerChannelKeys):
                 if any(other.role == keys.role for other in roles):
@@ -108,13 +111,39 @@ def read_instrument(table: Mapping[str, Any], beside: Path) -> Instrument:
     return Instrument(own.id, link, channels, _sampler(own, sampler_keys, roles, beside), sources)
 
 
+def _channel_tables(table: Mapping[str, Any]) -> list[dict[str, Any]]:
+    tables = table.get("channel", [])
+    if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
+        raise InputError("channel: write each one under [[instrument.channel]], with double brackets")
+    return tables
+
+
+def _logged(table: Mapping[str, Any], beside: Path, sources: list[Path]) -> Instrument:
+    if "port" in table:
+        raise InputError("port: the file driver has none, since its readings come by import. Take it out")
+    refuse_unknown_keys(table, [*keys_of(InstrumentKeys), "profile", "channel", *keys_of(LogKeys)])
+    own, shared = validated(InstrumentKeys, _only(table, InstrumentKeys)), validated(LogKeys, _only(table, LogKeys))
+    channels: list[ChannelSetup] = []
+    for place, each in enumerate(_channel_tables(table), start=1):
+        with at_key(label("channel", each, place)):
+            refuse_unknown_keys(each, [*keys_of(ChannelKeys), *keys_of(LogChannelKeys)])
+            keys = validated(ChannelKeys, _only(each, ChannelKeys))
+            if any(other.id == keys.id for other in channels):
+                raise InputError("another channel has this id. Rename one")
+            log = LogSource(column=validated(LogChannelKeys, _only(each, LogChannelKeys)).column, **dict(shared))
+            channel = _gas_channel(own, keys, shared.interval or 1.0, None, beside)
+            channels.append(channel.model_copy(update={"log": log}))
+            sources += [beside / keys.budget] if keys.budget else []
+    if not channels:
+        raise InputError("channel: missing. Add an [[instrument.channel]] for each column to import")
+    return Instrument(own.id, None, channels, None, sources)
+
+
 def _link(
     table: Mapping[str, Any], own: InstrumentKeys, beside: Path
 ) -> tuple[InstrumentSettings, list[ChannelKeys | SamplerChannelKeys]]:
     kind = DRIVERS[own.driver]
-    tables = table.get("channel", [])
-    if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
-        raise InputError("channel: write each one under [[instrument.channel]], with double brackets")
+    tables = _channel_tables(table)
     channel_keys = []
     for place, channel in enumerate(tables, start=1):
         model: type[ChannelKeys | SamplerChannelKeys] = SamplerChannelKeys if "role" in channel else ChannelKeys
@@ -129,7 +158,7 @@ def _link(
 
 
 def _gas_channel(
-    instrument: InstrumentKeys, link: InstrumentSettings, keys: ChannelKeys, wire: ChannelSettings, beside: Path
+    instrument: InstrumentKeys, keys: ChannelKeys, interval: float, step: float | None, beside: Path
 ) -> ChannelSetup:
     sheet = AnalyzerSheet()
     if keys.budget:
@@ -146,8 +175,8 @@ def _gas_channel(
         gas=gas,
         unit=keys.unit,
         range=keys.range,
-        interval=link.interval,
-        resolution=keys.resolution or wire.step or 0.0,
+        interval=interval,
+        resolution=keys.resolution or step or 0.0,
         wet=keys.basis == "wet",
         molar_mass=keys.molar_mass or molar_mass_of(gas),
         sample_line=instrument.sample_line,

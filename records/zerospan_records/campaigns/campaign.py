@@ -75,6 +75,8 @@ class Campaign:
     """Edits, withdrawals, and whatever was added after the end."""
     ending: e.CampaignEnded | None = None
     ending_seq: int | None = None
+    logs: tuple[e.ReadingsImported, ...] = ()
+    """The imports that the record held at its latest change."""
 
     @property
     def running_period(self) -> Period | None:

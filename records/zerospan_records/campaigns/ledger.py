@@ -12,6 +12,7 @@ from ..dust.sampler import SamplerChannel
 from ..laboratory.entries import LabChecked, LabWithdrawn
 from ..laboratory.results import LabRecord
 from ..setup import C, ChannelSetup, Setup
+from ..store.archive import LATEST
 from ..timeline import Timeline
 from .campaign import Campaign
 from .history import HistoryPair, Series, imported_pairs, measured_pairs, series_for, sort_into_series
@@ -35,6 +36,8 @@ class Ledger:
         self.lab_withdrawals: dict[int, tuple[int, str]] = {}
         """The seq of each withdrawal, and its reason."""
         self.test_gas: e.GasFeed | None = None
+        self.logs: tuple[e.ReadingsImported, ...] = ()
+        self._feeds: tuple[tuple[int, e.GasFeed], ...] = ()
         self._pairs: dict[tuple[int, int], tuple[Campaign, list[HistoryPair]]] = {}
         self._series: dict[object, list[Series]] = {}
 
@@ -63,12 +66,17 @@ class Ledger:
                     self.campaigns[campaign.seq] = campaign.with_setup(body.setup)
             case e.CampaignStarted():
                 started = Campaign(entry.seq, body.name, body.at, body.details, body.rules, self.setup, {})
-                self.campaigns[entry.seq] = started.with_setup(self.setup)
+                self.campaigns[entry.seq] = self._with_logs(started.with_setup(self.setup))
                 self.open_seq = entry.seq
             case e.InCampaign():
-                self.campaigns[body.campaign] = self.campaigns[body.campaign].after(entry)
+                self.campaigns[body.campaign] = self._with_logs(self.campaigns[body.campaign].after(entry))
                 if isinstance(body, e.CampaignEnded):
                     self.open_seq = None
+            case e.ReadingsImported():
+                self.logs = (*self.logs, body)
+                # A new Campaign also makes the live figures start their sums afresh.
+                if campaign := self.open_campaign:
+                    self.campaigns[campaign.seq] = self._with_logs(campaign)
             case e.PairsImported():
                 self.imports[entry.seq] = body
             case e.PairJudged() if body.excluded:
@@ -81,6 +89,18 @@ class Ledger:
                 self.lab_withdrawals = self.lab_withdrawals | {body.entry: (entry.seq, body.reason)}
             case e.GasFeed():
                 self.test_gas = body if body.flowing else None
+                self._feeds = (*self._feeds, (entry.tick, body))
+
+    def _with_logs(self, campaign: Campaign) -> Campaign:
+        return campaign if campaign.logs is self.logs else replace(campaign, logs=self.logs)
+
+    @property
+    def gas_spans(self) -> list[tuple[int, int, tuple[str, ...]]]:
+        """The ticks between which guided checks had test gas or its purge in the line, and the channels reached."""
+        ends = [*(tick for tick, _ in self._feeds[1:]), LATEST]
+        return [
+            (tick, end, feed.channels) for (tick, feed), end in zip(self._feeds, ends, strict=False) if feed.flowing
+        ]
 
     @property
     def open_campaign(self) -> Campaign | None:

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from ..ordering import in_order
+from ..quality import LATE
 from ..setup import ChannelSetup
 from ..store.archive import Archive
 from ..store.schema import OVER_RANGE, WARNING
 from ..times import SECOND
 from .campaign import Campaign, Period
 from .pairs import Interval, intervals_of
-
-_LATE_POLL = 1.5  # intervals: a longer wait means that a reading is missing
 
 
 class ChannelSums:
@@ -18,7 +18,14 @@ class ChannelSums:
         self.intervals: Sequence[Interval] = [each for each in intervals_of(campaign, channel) if each.overlaps(period)]
         self.count = self.stored = self.over_range = self.flagged = self.marked_out = 0
         self._raw = self._corrected = 0.0
-        self._step = round(channel.interval * SECOND)
+        self._step = self._interval = round(channel.interval * SECOND)
+        self._logs = [
+            (log.start.tick, log.end.tick, log.spacing_us)
+            for log in campaign.logs
+            if log.start.tick < period.end_tick
+            and period.start.tick <= log.end.tick
+            and any(each.channel == channel.number and each.added for each in log.channels)
+        ]
         self._start = period.start.tick
         self._covered = 0
         self._last_valid: int | None = None
@@ -41,6 +48,9 @@ class ChannelSums:
         self.stored += 1
         self._covered += self._held_until(tick)
         self._last_valid = None
+        if self._logs:
+            # The earliest import decides, so that no later one changes a coverage.
+            self._step = next((step for first, last, step in self._logs if first <= tick <= last), self._interval)
         for start, end in self._marks:
             if start <= tick < end:
                 self.marked_out += 1
@@ -51,7 +61,7 @@ class ChannelSums:
         if quality > WARNING or value is None:
             self.over_range += quality == OVER_RANGE
             return
-        if self.stored == 1 and tick - self._start <= _LATE_POLL * self._step:
+        if self.stored == 1 and tick - self._start <= LATE * self._step:
             self._covered += tick - self._start
         self._last_valid = tick
         self.count += 1
@@ -68,7 +78,7 @@ class ChannelSums:
         if self._last_valid is None:
             return 0
         wait = max(tick - self._last_valid, 0)
-        return wait if wait <= _LATE_POLL * self._step else self._step
+        return wait if wait <= LATE * self._step else self._step
 
     def coverage(self, end: int) -> float:
         length = end - self._start - sum(max(min(last, end) - first, 0) for first, last in self._pauses)
@@ -91,7 +101,8 @@ class PeriodSums:
 
     def read(self, archive: Archive, stored_until: int) -> "PeriodSums":
         """Take in what was stored since the last call. A running period is judged as far as `stored_until`."""
-        for tick, _, number, value, quality in archive.readings(self._next, self.period.end_tick):
+        readings = archive.readings(self._next, self.period.end_tick)
+        for tick, _, number, value, quality in in_order(readings) if self.campaign.logs else readings:
             if sums := self.channels.get(number):
                 sums.add(tick, value, quality)
             self._next = tick + 1

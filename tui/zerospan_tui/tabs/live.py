@@ -107,7 +107,7 @@ def _instrument_row(each: Json) -> Sequence[Cell]:
     online = each["state"] == "online"
     return (
         each["name"],
-        styled("● online", GOOD) if online else alarm("offline"),
+        styled("● online", GOOD) if online else dim("by import") if each.get("by_import") else alarm("offline"),
         f"{1000 * each['latency_s']:.0f} ms" if online and each["latency_s"] is not None else f.NOTHING,
         dim(each["polls"]),
         str(each["errors"]),

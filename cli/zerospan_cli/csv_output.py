@@ -1,0 +1,37 @@
+"""Where an export goes: a pipe that may close, or a file that is whole or not there."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from zerospan_budget.errors import InputError
+
+
+@contextmanager
+def csv_output(path: Path | None, record: Path) -> Iterator[TextIO]:
+    if path is None:
+        try:
+            yield sys.stdout
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # Python would complain again when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return
+    target = path.resolve()
+    if target.suffix == ".toml" or (target.parent == record.resolve().parent and target.stem == record.stem):
+        raise InputError(f"-o {path}: that name belongs to the station's own files. Choose another")
+    if not target.parent.is_dir() or target.is_dir():
+        raise InputError(f"-o {path}: name a file in a folder that exists")
+    in_place = path.exists() and not path.is_file()
+    draft = path if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with draft.open("w", encoding="utf-8", newline="") as out:
+            yield out
+        if not in_place:
+            draft.replace(target)
+    finally:
+        if not in_place:
+            draft.unlink(missing_ok=True)
