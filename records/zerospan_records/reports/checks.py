@@ -31,7 +31,7 @@ def checks(case: Case) -> Section:
             each.gas,
             figure(each.range, unit=each.unit),
             "wet" if each.wet else "dry",
-            figure(each.interval),
+            "by import" if each.log else figure(each.interval),
             figure(each.molar_mass),
             each.sheet_source or "none: default figures",
         ]

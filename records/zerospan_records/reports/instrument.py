@@ -133,9 +133,10 @@ def _series(channel: ChannelSetup, series: history.Series, zone: str) -> Iterato
         dots = [Series("counted", [(place, deltas[place]) for place in counted], "dots")]
         if left_out := [(place, delta) for place, delta in deltas.items() if place not in counted]:
             dots.append(Series("left out", left_out, "dots"))
-        widths = {"D − 3s": -3, "D": 0, "D + 3s": 3} if spread.s else {"D": 0}
-        levels = [(spread.mean + width * spread.s, label) for label, width in widths.items()]
-        yield Plot(f"Control chart of Δ {name}", "Pair", channel.unit, dots, levels, x_ticks=ticks)
+        # The title names the lines, since a label would cover the newest pair.
+        levels = [(spread.mean + width * spread.s, "") for width in (-3, 0, 3)]
+        title = f"Control chart of Δ {name}, with lines at D and D ± 3s"
+        yield Plot(title, "Pair", channel.unit, dots, levels, x_ticks=ticks)
         if outside := [place for place in counted if spread.s and abs(deltas[place] - spread.mean) > 3 * spread.s]:
             words = ", ".join(f"{series.pairs[place - 1].id} ({digits(deltas[place], 4)})" for place in outside)
             yield Paragraph(f"Δ {name} lies over 3s from D for pair {words}.", "warning")

@@ -130,7 +130,8 @@ def _gas_row(case: Case, period: PeriodResult, own: ChannelResult, view: Json) -
     measured = result(view["budget"], view["detection_limit"] if below else None)
     converted = result(reference, bound) if reference else NO_RESULT if view["no_reference"] else None
     remarks = [*_gas_remarks(period, own), view["no_reference"], _above_limit(bound, reference)]
-    places = f"{own.name} in {name}", f"period {name}"
+    places = [f"{own.name} in {name}", f"period {name}"]
+    places += [f"check {check.seq}" for each in own.intervals for check in (each.before, each.after) if check]
     return [
         name,
         own.name,

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 
+from ..quality import LATE
 from ..store.schema import CHECK, OVER_RANGE, WARNING
 
 BUCKETS = 200
-_LATE_POLL = 1.5  # spacings, as for a period's coverage
 VALID, TEST_GAS = "valid", "test gas or purge"
 Point = tuple[int, float]
 
@@ -57,6 +57,8 @@ class Trace:
         self._step = spacing(start)
 
     def add(self, tick: int, value: float | None, quality: int) -> None:
+        if not self.count:
+            self._step = self._spacing(tick)
         self._catch_up(tick)
         if quality == CHECK:
             state = TEST_GAS
@@ -76,7 +78,7 @@ class Trace:
         self._enter(VALID, self._end)
 
     def _catch_up(self, tick: int) -> None:
-        if tick - self._last > _LATE_POLL * self._step:
+        if tick - self._last > LATE * self._step:
             self._enter("no readings", self._last + self._step if self.count else self._start)
 
     def _enter(self, state: str, tick: int) -> None:

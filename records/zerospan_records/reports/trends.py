@@ -5,12 +5,14 @@ from typing import Literal
 
 from zerospan_budget.display import duration
 
+from ..entries import ReadingsImported
+from ..ordering import in_order
 from ..setup import ChannelSetup
 from ..times import SECOND, local
 from .case import Case
 from .document import Block, Cell, Heading, Paragraph, Plot, Section, Series
 from .traces import TEST_GAS, VALID, Trace
-from .words import stretch, table, when
+from .words import figure, stretch, table, titled, when
 
 HOUR = 3600 * SECOND
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
@@ -23,8 +25,10 @@ def trends(case: Case) -> Section:
         return Section("Readings", [Paragraph("There is no sampling to show.")], new_page=True)
     start, end = case.window
     channels = case.campaign.channels
-    traces = {number: Trace(start, end, _spacing(case, each)) for number, each in channels.items()}
-    for tick, _, number, value, quality in case.archive.readings(start, end, list(traces)):
+    logs = _logs(case, start, end)
+    traces = {number: Trace(start, end, _spacing(each, logs)) for number, each in channels.items()}
+    readings = case.archive.readings(start, end, list(traces))
+    for tick, _, number, value, quality in in_order(readings) if logs else readings:
         traces[number].add(tick, value, quality)
     blocks: list[Block] = [
         Paragraph(
@@ -47,12 +51,43 @@ def trends(case: Case) -> Section:
             blocks.append(Plot(case.label(channel), x_label, channel.unit, lines, bands=bands, x_ticks=ticks))
         else:
             blocks.append(Paragraph(f"{case.label(channel)} has no valid reading to plot."))
-    return Section("Readings", [*blocks, *_gaps(case, traces)], new_page=True)
+    return Section("Readings", [*blocks, *_imports(case, logs), *_gaps(case, traces)], new_page=True)
 
 
-def _spacing(case: Case, channel: ChannelSetup) -> Callable[[int], int]:
-    step = round(channel.interval * SECOND)
-    return lambda _: step
+def _logs(case: Case, start: int, end: int) -> list[ReadingsImported]:
+    return [log for log in case.campaign.logs if log.start.tick < end and start <= log.end.tick]
+
+
+def _spacing(channel: ChannelSetup, logs: Sequence[ReadingsImported]) -> Callable[[int], int]:
+    """As in a period's coverage: that of the earliest import which reaches a tick, or else the polling interval."""
+    interval = round(channel.interval * SECOND)
+    spans = [
+        (log.start.tick, log.end.tick, log.spacing_us)
+        for log in logs
+        if any(each.channel == channel.number and each.added for each in log.channels)
+    ]
+    if not spans:
+        return lambda _: interval
+    return lambda tick: next((step for first, last, step in spans if first <= tick <= last), interval)
+
+
+def _imports(case: Case, logs: Sequence[ReadingsImported]) -> list[Block]:
+    rows: list[Sequence[Cell]] = [
+        [
+            log.source,
+            log.instrument,
+            stretch(log.start.time, log.end.time, case.zone),
+            log.clock,
+            figure(log.spacing_us / SECOND),
+            figure(sum(each.added for each in log.channels), 12),
+            log.by,
+            log.reason,
+        ]
+        for log in logs
+    ]
+    headers = ["File", "Instrument", "Span", "Its clock", "Spacing, s", "Readings added", "Who", "Why"]
+    digests = [Paragraph(f"SHA-256 of {log.source}: {log.sha256}", "note") for log in logs]
+    return [*titled("Readings imported from log files", headers, rows), *digests]
 
 
 def _bands(case: Case, channel: ChannelSetup, start: int, end: int) -> Iterator[Band]:
