@@ -1,6 +1,7 @@
 """Mass flow: the dry normal flow times the dry normal concentration at the oxygen that was measured."""
 
 from .budget import Budget, Row
+from .display import significant
 
 _KG_PER_MG = 1e-6
 
@@ -12,7 +13,7 @@ def mass_flow_budget(concentration: Budget, flow: Budget) -> Budget:
             own.name,
             "measurement",
             own.u * abs(other.value) * _KG_PER_MG,
-            f"{own.value:.6g} {own.unit}, u {own.u:.3g}",
+            f"{own.value:.6g} {own.unit}, u {significant(own.u)}",
             own.dof,
         )
         for own, other in ((concentration.renamed("concentration"), flow), (flow.renamed("flow"), concentration))

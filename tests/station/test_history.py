@@ -55,6 +55,14 @@ async def test_a_result_under_the_detection_limit_keeps_its_number(van):
     assert result["reference_detection_limit"] == approx(result["detection_limit"] * 2.05254, rel=1e-5)
 
 
+async def test_a_detection_limit_above_the_emission_limit_gives_no_class(van):
+    await bring_in(van)
+    await van.campaign("c", NOx=1.5)
+    for limit, expected in (("2.5 ppm", None), ("100 ppm", "A")):
+        await van("campaign.edit", campaign="c", details={"limits": {"NOx": limit}}, reason="the permit")
+        assert (await van.result("c"))["conformity"] == expected
+
+
 async def test_a_near_cylinder_joins_the_series_scaled_and_a_far_one_starts_another(van):
     await van.campaign("first")
     await van.campaign("near", before=(0, 800), after=(0, 790), cylinder="NO-800")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from zerospan_budget.display import clock_time, duration, plus_minus, result, significant
+from zerospan_budget.display import clock_time, duration, result, significant
 from zerospan_daemon.client import Json
 
 from .budgets import print_budget
@@ -53,7 +53,7 @@ def print_campaign(campaign: Json) -> None:
         facts(
             (
                 f"{name} mass flow",
-                f"{plus_minus(flow['value'], flow['U'])} kg/h"
+                f"{result(flow['value'], flow['U'], flow['detection_limit'])} kg/h"
                 + (f", class {flow['conformity']}" if flow["conformity"] else ""),
             )
             for name, flow in flows

@@ -1,5 +1,6 @@
 """One value of one channel with its budgets: as measured, at reference conditions, and against the limit."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -58,7 +59,7 @@ class Assessment:
 
     @property
     def below_detection_limit(self) -> bool:
-        return self.budget.value < (self.basis.detection_limit or -float("inf"))
+        return self.budget.value < (self.basis.detection_limit or -math.inf)
 
     @property
     def reference_detection_limit(self) -> float | None:
@@ -199,7 +200,12 @@ def with_reference(assessment: Assessment, setup: Setup, details: Details, oxyge
     except Undefined as reason:
         return replace(assessment, no_reference=str(reason))
     reference = _against(reference, limit, channel) if limit else reference
-    return replace(assessment, reference=reference, reference_factor=factor)
+    assessment = replace(assessment, reference=reference, reference_factor=factor)
+    # "Less than" a figure above the limit shows nothing.
+    if assessment.below_detection_limit and (assessment.reference_detection_limit or 0) > (reference.limit or math.inf):
+        note = "The detection limit is above the emission limit, so there is no class."
+        return replace(assessment, reference=replace(reference, notes=(*reference.notes, note))).without_class()
+    return assessment
 
 
 def _to_reference(

@@ -1,5 +1,6 @@
 """Campaigns and results as the JSON that commands print and the TUI shows."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -131,7 +132,13 @@ def _mass_flow(campaign: Campaign, result: ChannelResult, flow: Budget | None) -
     except Undefined:
         return None
     budget = mass_flow_of(result.channel.name, concentration, flow, campaign.details)
-    return (unless_exceeded(budget) if result.over_range else budget).to_json()
+    limit, measured = result.assessment.basis.detection_limit, result.assessment.budget
+    per_unit = dry_mass_concentration(Budget("", 1.0, measured.unit, ()), result.channel, campaign.details)
+    bound = limit and mass_flow_of("", per_unit, flow, campaign.details).value * limit
+    undetectable = result.assessment.below_detection_limit and (bound or 0) > (budget.limit or math.inf)
+    return (unless_exceeded(budget) if result.over_range or undetectable else budget).to_json() | {
+        "detection_limit": bound
+    }
 
 
 def period_view(campaign: Campaign, result: PeriodResult, runs: Sequence[RunResult]) -> Json:

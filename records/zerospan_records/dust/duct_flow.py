@@ -27,7 +27,7 @@ def nearest_flow(runs: Sequence[RunResult], period: Period) -> tuple[Budget | No
     result, flow = min(usable, key=lambda found: distance(found[0]))
     apart = distance(result)
     when = "at a time that is not known" if apart == float("inf") else f"{duration(apart)} apart from it"
-    warning = f"The mass flow takes the duct flow of run {result.run.name}, measured {when}." if apart > 0 else None
+    warning = f"The mass flow takes the duct flow of run {result.run.name}, measured {when}." if apart > 1 else None
     return flow.renamed(f"flow of {result.run.name}"), warning
 
 

@@ -21,6 +21,7 @@ from .sampling import RunSums, Sampled
 
 METHODS = ("manual", "emisja")
 _LIMIT_KEYS = {"concentration": DUST, "flow": FLOW, "mass_flow": mass_flow_key(DUST)}
+_NEARLY = 0.99
 _UNEVEN_TIME = 0.1  # of the mean time at a point
 
 
@@ -154,7 +155,9 @@ def _method_warnings(campaign: Campaign, run: Run, sampled: Sampled) -> Iterator
     if len(plan.points) < (least := least_points(plan.duct)):
         yield f"A duct of {plan.duct.area:.2f} m² needs {least} points, and the plan has {len(plan.points)}."
     times = [point.seconds for point in sampled.points]
-    if min(times, default=0) < rules.seconds("shortest_point") or sum(times) < rules.seconds("shortest_run"):
+    # A second or two goes on each key press.
+    shortest, total = min(times, default=0) / _NEARLY, sum(times) / _NEARLY
+    if shortest < rules.seconds("shortest_point") or total < rules.seconds("shortest_run"):
         yield (
             f"The sampling took {duration(sum(times))}, and {duration(min(times, default=0))} at its shortest point. "
             f"The rules ask for {rules.shortest_run} and {rules.shortest_point}."
