@@ -125,7 +125,7 @@ class CampaignsTab(Tab):
         ("c", "new"),
         ("e", "edit"),
         ("E", "end"),
-        ("R", "report"),
+        ("R", "PDF"),
         ("w", "withdraw"),
     )
     REFETCH_S = 5.0
