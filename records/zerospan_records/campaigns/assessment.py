@@ -21,6 +21,7 @@ from ..setup import ChannelSetup, Cylinder, Setup
 from .campaign import Campaign, ChannelCheck
 from .ledger import Ledger
 
+UNDETECTABLE = "The detection limit is above the emission limit, so there is no class."
 _ADVISED_SPAN = 0.8  # of range
 
 
@@ -203,8 +204,7 @@ def with_reference(assessment: Assessment, setup: Setup, details: Details, oxyge
     assessment = replace(assessment, reference=reference, reference_factor=factor)
     # "Less than" a figure above the limit shows nothing.
     if assessment.below_detection_limit and (assessment.reference_detection_limit or 0) > (reference.limit or math.inf):
-        note = "The detection limit is above the emission limit, so there is no class."
-        return replace(assessment, reference=replace(reference, notes=(*reference.notes, note))).without_class()
+        return replace(assessment, reference=replace(reference, notes=(*reference.notes, UNDETECTABLE))).without_class()
     return assessment
 
 

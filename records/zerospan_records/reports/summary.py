@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from zerospan_budget.budget import Budget
 from zerospan_budget.display import CLASS_MEANINGS
 
-from ..campaigns.assessment import dry_mass_concentration
+from ..campaigns.assessment import UNDETECTABLE, dry_mass_concentration
 from ..campaigns.results import ChannelResult, PeriodResult
 from ..dust.limits import DUST, FLOW, mass_flow_key
 from .case import Case
@@ -101,8 +101,10 @@ def _judged(
 
 
 def _above_limit(bound: float | None, budget: Json | None) -> str | None:
-    limit = budget["emission_limit"] if budget else None
-    return "the detection limit is above the limit" if bound and limit is not None and bound > limit else None
+    if bound is None or budget is None:
+        return None
+    above = UNDETECTABLE in budget["warnings"] or bound > (budget["emission_limit"] or bound)
+    return "the detection limit is above the limit" if above else None
 
 
 def _gas_remarks(period: PeriodResult, own: ChannelResult) -> list[str | None]:
