@@ -16,7 +16,7 @@ _FEW_DEGREES = 18.5
 
 @dataclass(frozen=True)
 class Row:
-    """One independent contribution, as a standard uncertainty in the result's unit."""
+    """One contribution, as a standard uncertainty in the result's unit."""
 
     name: str
     group: str
@@ -56,10 +56,15 @@ class Budget:
     approach: str | None = None
     judged_by: "Budget | None" = None
     """The part that gives the class, where the limit is on that part. `limit` is then its equivalent here."""
+    covariance: float = 0.0
+    """What correlations between the rows add to u², which may be negative."""
+    stated_dof: float | None = None
+    """Where the rows are correlated, Welch and Satterthwaite's formula does not hold, and the method says."""
 
     @property
     def u(self) -> float:
-        return math.hypot(*(row.u for row in self.rows))
+        independent = math.hypot(*(row.u for row in self.rows))
+        return math.sqrt(max(independent**2 + self.covariance, 0.0)) if self.covariance else independent
 
     @property
     def k(self) -> float:
@@ -76,7 +81,7 @@ class Budget:
 
     @property
     def dof(self) -> float:
-        return effective_dof(self.rows)
+        return self.stated_dof or effective_dof(self.rows)
 
     @property
     def conformity(self) -> str | None:
@@ -109,7 +114,15 @@ class Budget:
     def scaled(self, factor: float, unit: str) -> "Budget":
         """The same budget after a multiplication that adds no uncertainty."""
         rows = tuple(replace(row, u=row.u * abs(factor)) for row in self.rows)
-        return replace(self, value=self.value * factor, unit=unit, rows=rows, limit=None, judged_by=None)
+        return replace(
+            self,
+            value=self.value * factor,
+            unit=unit,
+            rows=rows,
+            limit=None,
+            judged_by=None,
+            covariance=self.covariance * factor**2,
+        )
 
     def to_json(self) -> dict[str, Any]:
         u = self.u
@@ -136,6 +149,7 @@ class Budget:
                 }
                 for row in self.rows
             ],
+            "correlation_share": self.covariance / u**2 if u else None,
             "groups": [{"name": name, "u": group_u} for name, group_u in self.groups.items()],
             "parts": [part.to_json() for part in self.parts],
             "emission_limit": self.limit,

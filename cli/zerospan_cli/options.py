@@ -33,6 +33,7 @@ StationFile = Annotated[
         help="The station file. Else $ZEROSPAN_CONFIG, ./van.toml, /etc/zerospan/van.toml.",
     ),
 ]
+Output = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Also write a .pdf or .xlsx file.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 At = Annotated[
     str | None, Option("--at", metavar="TIME", help="When, if not now: 2026-03-04T14:30, or 14:30 for today.")

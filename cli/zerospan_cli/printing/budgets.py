@@ -19,6 +19,10 @@ def print_budget(budget: Json) -> None:
             ("Approach", _APPROACHES.get(budget["approach"], budget["approach"])),
             ("Standard u", f"{significant(budget['u'])} {unit}"),
             ("By group", ", ".join(f"{group['name']} {significant(group['u'])}" for group in budget["groups"])),
+            (
+                "Correlations",
+                (budget["correlation_share"] and f"{100 * budget['correlation_share']:+.0f} % of the variance") or None,
+            ),
             ("Degrees of freedom", budget["dof"] and significant(budget["dof"])),
             ("Limit", conformity and f"{budget['emission_limit']:.6g} {unit}"),
             ("Class", conformity and f"{conformity}: {CLASS_MEANINGS[conformity]}"),
