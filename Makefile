@@ -9,7 +9,7 @@ demo: .venv/installed
 
 # Most tests wait on a line or a socket, so more workers than cores pay off.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 3
+	$(BIN)/pytest --numprocesses 5 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
