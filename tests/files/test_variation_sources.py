@@ -74,3 +74,8 @@ def test_a_stored_channel_has_only_the_readings_that_count(study, tmp_path):
     # Five more readings fall in the purge after the test gas.
     assert (found["n"], found["mean"], found["spacing"]["gaps"]) == (55, approx(205, abs=0.1), 1)
     assert study(channel="NOx", average="1 min", config=station)["n"] == 10
+
+
+def test_a_total_is_not_taken_for_a_value(study):
+    with pytest.raises(InputError, match="row 4"):
+        study(["2026-03-04 08:00,1", "2026-03-04 08:01,2", "Total,3"], "time,x")

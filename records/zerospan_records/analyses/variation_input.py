@@ -49,13 +49,16 @@ def _left_out(qualities: Counter[str]) -> list[str]:
 def _seconds_of(table: Table, rows: Sequence[TableRow], warnings: list[str]) -> Floats | None:
     if not table.dated:
         return None
-    seconds = []
+    seconds: list[float] = []
     try:
         for row in rows:
             if (time := row.time()) is None:
-                raise row.fault("time", "no time")
+                raise row.fault("time", "no time. Fill it in, or take the row out")
             seconds.append((time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp())
     except InputError as error:
+        # Among timed rows, one without a time may be a total, and must not count as a value.
+        if seconds:
+            raise
         warnings.append(f"The times are not used, so gaps cannot be seen: {error}.")
         return None
     return np.array(seconds)
@@ -103,7 +106,8 @@ def observed_in_file(
         warnings.append(f"Rows with no value are left out: {empty}.{closed}")
     if seconds is not None and seconds.size > 1 and (np.diff(seconds) < 0).all():
         filled, values, seconds = filled[::-1], values[::-1], seconds[::-1]
-    groups = [_state(row) for row in filled] if group else None
+    spellings: dict[str, str] = {}
+    groups = [spellings.setdefault(name.casefold(), name) for name in map(_state, filled)] if group else None
     flows = np.array([_flow(row) for row in filled]) if flow else None
     return Observed(column, path.name, next(iter(units), ""), values, seconds, groups, flows, warnings)
 
