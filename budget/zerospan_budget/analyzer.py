@@ -105,10 +105,24 @@ def analyzer_budget(
         _interference_row(analyzer),
         _linearity_row(analyzer, value, bases),
         *(row for row in influences if row.group != "field"),
-        Row("span_gas", "other", span_gas_u, f"{analyzer.span_gas:g} {analyzer.unit}, {analyzer.span_gas_uncertainty}"),
+        Row(
+            "span_gas",
+            "other",
+            span_gas_u,
+            f"{analyzer.span_gas:g} {analyzer.unit}, {analyzer.span_gas_uncertainty}",
+            distribution=analyzer.span_gas_uncertainty.distribution,
+        ),
     ]
     if offset is not None:
-        rows.append(Row("offset", "other", abs(offset) / SQRT3, f"max {abs(offset):.3g} {analyzer.unit}, uncorrected"))
+        rows.append(
+            Row(
+                "offset",
+                "other",
+                abs(offset) / SQRT3,
+                f"max {abs(offset):.3g} {analyzer.unit}, uncorrected",
+                distribution="rectangular",
+            )
+        )
     origins = dict(analyzer.origins)
     rows = [replace(row, source=f"{row.source}; {origins[row.name]}") if row.name in origins else row for row in rows]
     return Budget(
@@ -124,7 +138,13 @@ def analyzer_budget(
 def _field_row(analyzer: Analyzer, value: float, statistics: DriftStatistics, level: float) -> Row:
     u = statistics.u_field(value, level)
     if u < (floor := analyzer.resolution / math.sqrt(12)):
-        return Row("field", "field", floor, f"resolution {analyzer.resolution:g} {analyzer.unit} over √12")
+        return Row(
+            "field",
+            "field",
+            floor,
+            f"resolution {analyzer.resolution:g} {analyzer.unit} over √12",
+            distribution="rectangular",
+        )
     source = f"{statistics.n} pairs: s {statistics.zero.s:.3g} at zero, {statistics.span.s:.3g} at {level:g}"
     return Row("field", "field", u, source, statistics.n - 1)
 
@@ -139,7 +159,7 @@ def _influence_row(influence: Influence, unit: str, bases: dict[str, float]) -> 
     elif influence.deviation != 1:
         u *= abs(influence.deviation)
         source += f" × {influence.deviation:g}"
-    return Row(influence.name, influence.group, u, source)
+    return Row(influence.name, influence.group, u, source, distribution=influence.uncertainty.distribution)
 
 
 def _interference_row(analyzer: Analyzer) -> Row:
@@ -150,15 +170,22 @@ def _interference_row(analyzer: Analyzer) -> Row:
     u = max(math.hypot(*side) if analyzer.interferents_in_quadrature else math.fsum(side) for side in sides)
     terms = ", ".join(f"{each.name} {each.effect:g} × {each.deviation:g}" for each in analyzer.interferents)
     how = "in quadrature" if analyzer.interferents_in_quadrature else "added by sign"
-    return Row("interference", "laboratory", u, f"{terms}; {how}")
+    bounded = not (analyzer.interferents_in_quadrature or any(each.worked_out for each in analyzer.interferents))
+    return Row("interference", "laboratory", u, f"{terms}; {how}", distribution="rectangular" if bounded else "normal")
 
 
 def _linearity_row(analyzer: Analyzer, value: float, bases: dict[str, float]) -> Row:
     u = analyzer.linearity.standard(analyzer.unit, analyzer.range, bases)
     if analyzer.linearity_constant or analyzer.linearity.basis == "reading":
-        return Row("linearity", "laboratory", u, str(analyzer.linearity))
+        return Row("linearity", "laboratory", u, str(analyzer.linearity), distribution=analyzer.linearity.distribution)
     lever = abs(analyzer.span_gas - value) / analyzer.range
-    return Row("linearity", "laboratory", u * lever, f"{analyzer.linearity} × |span gas − c| / range")
+    return Row(
+        "linearity",
+        "laboratory",
+        u * lever,
+        f"{analyzer.linearity} × |span gas − c| / range",
+        distribution=analyzer.linearity.distribution,
+    )
 
 
 def _warnings(analyzer: Analyzer, value: float, rows: list[Row], span_gas_u: float) -> list[str]:

@@ -2,16 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from .student import coverage_factor, two_sided_probability
+from .uncertainty import Distribution
+
+if TYPE_CHECKING:
+    from .model import Model
 
 COVERAGE_FACTOR = 2.0
 MINOR_BELOW = 0.1  # of the largest row
 
 # With 18 effective degrees of freedom, k = 2 covers 93.9 %.
 _FEW_DEGREES = 18.5
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """An error of z standard uncertainties multiplies the result by (1 + relative · z) ^ power."""
+
+    relative: float
+    power: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,12 @@ class Row:
     source: str = ""
     """Where the figure comes from, in enough words to redo it by hand."""
     dof: float = math.inf
+    distribution: Distribution = "normal"
+    """This and what follows serve the Monte Carlo check. A normal with finite `dof` is drawn as a t."""
+    factor: Scaling | None = None
+    """None where the error is added to the result."""
+    inner: "Budget | None" = field(default=None, repr=False)
+    """The budget that this row sums up, whose own rows are drawn in its place."""
 
 
 def conformity_class(value: float, expanded: float, limit: float) -> str:
@@ -60,6 +78,8 @@ class Budget:
     """What correlations between the rows add to u², which may be negative."""
     stated_dof: float | None = None
     """Where the rows are correlated, Welch and Satterthwaite's formula does not hold, and the method says."""
+    model: "Model | None" = field(default=None, repr=False)
+    """The measurement function, if the user gave one. Its inputs are the first rows."""
 
     @property
     def u(self) -> float:
@@ -92,6 +112,8 @@ class Budget:
     @property
     def groups(self) -> dict[str, float]:
         names = dict.fromkeys(row.group for row in self.rows)
+        if self.covariance and len(names) == 1:
+            return dict.fromkeys(names, self.u)
         return {name: math.hypot(*(row.u for row in self.rows if row.group == name)) for name in names}
 
     @property
@@ -122,6 +144,7 @@ class Budget:
             limit=None,
             judged_by=None,
             covariance=self.covariance * factor**2,
+            model=self.model.scaled(factor) if self.model else None,
         )
 
     def to_json(self) -> dict[str, Any]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from .budget import Budget, Row
+from .budget import Budget, Row, Scaling
 from .errors import Undefined
-from .uncertainty import Uncertainty
+from .uncertainty import Distribution, Uncertainty
 
 
 @dataclass(frozen=True)
@@ -16,11 +17,13 @@ class Figure:
     unit: str
     u: float
     source: str
+    distribution: Distribution = "normal"
 
     @classmethod
     def of(cls, value: float, unit: str, uncertainty: Uncertainty) -> "Figure":
         """A temperature must be in K, since a percentage of one is of kelvin."""
-        return cls(value, unit, uncertainty.standard(unit, value), f"{value:.6g} {unit}, {uncertainty}")
+        source = f"{value:.6g} {unit}, {uncertainty}"
+        return cls(value, unit, uncertainty.standard(unit, value), source, uncertainty.distribution)
 
     def relative(self, name: str) -> float:
         if not self.value:
@@ -28,8 +31,25 @@ class Figure:
         return self.u / abs(self.value)
 
 
-def product_budget(name: str, value: float, unit: str, factors: Iterable[tuple[str, str, float, str]]) -> Budget:
-    """Each factor is a row's name, group, relative standard uncertainty and source."""
-    return Budget(
-        name, value, unit, tuple(Row(row, group, abs(value) * share, source) for row, group, share, source in factors)
-    )
+class Term(NamedTuple):
+    """A quantity that enters a product, raised to `power`."""
+
+    name: str
+    group: str
+    relative: float
+    """The quantity's own relative standard uncertainty."""
+    source: str
+    distribution: Distribution = "normal"
+    power: float = 1.0
+    inner: Budget | None = None
+
+    def row(self, value: float) -> Row:
+        u, factor = abs(value) * abs(self.power * self.relative), Scaling(self.relative, self.power)
+        return Row(
+            self.name, self.group, u, self.source, distribution=self.distribution, factor=factor, inner=self.inner
+        )
+
+
+def product_budget(name: str, value: float, unit: str, factors: Iterable[Term | tuple[str, str, float, str]]) -> Budget:
+    """A plain tuple is the first four fields of a Term."""
+    return Budget(name, value, unit, tuple(Term(*factor).row(value) for factor in factors))

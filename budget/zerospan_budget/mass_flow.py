@@ -1,6 +1,6 @@
 """Mass flow: the dry normal flow times the dry normal concentration at the oxygen that was measured."""
 
-from .budget import Budget, Row
+from .budget import Budget, Row, Scaling
 from .display import significant
 
 _KG_PER_MG = 1e-6
@@ -15,8 +15,13 @@ def mass_flow_budget(concentration: Budget, flow: Budget) -> Budget:
             own.u * abs(other.value) * _KG_PER_MG,
             f"{own.value:.6g} {own.unit}, u {significant(own.u)}",
             own.dof,
+            factor=factor,
+            inner=own,
         )
-        for own, other in ((concentration.renamed("concentration"), flow), (flow.renamed("flow"), concentration))
+        for own, other, factor in (
+            (concentration.renamed("concentration"), flow, None),
+            (flow.renamed("flow"), concentration, Scaling(flow.u / flow.value) if flow.value else None),
+        )
     )
     parts = (concentration.renamed("concentration"), flow.renamed("flow"))
     return Budget("mass_flow", concentration.value * flow.value * _KG_PER_MG, "kg/h", rows, parts)

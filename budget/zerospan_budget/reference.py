@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .budget import Budget, Row
+from .budget import Budget, Row, Scaling
 from .errors import Undefined
 from .gases import concentration_in
 from .units import VOLUME_FRACTION, Quantity, unit_named
@@ -28,7 +28,9 @@ def as_dry(budget: Budget, water: float, water_u: float) -> Budget:
         raise Undefined("the water content must lie between 0 and 100 vol%")
     dry = budget.scaled(1 / (1 - water), budget.unit)
     source = f"{100 * water:.3g} vol%, u {100 * water_u:.2g} vol%"
-    return replace(dry, rows=(*dry.rows, Row("water", "reference", abs(dry.value) / (1 - water) * water_u, source)))
+    factor = Scaling(-water_u / (1 - water), -1)
+    row = Row("water", "reference", abs(dry.value) / (1 - water) * water_u, source, factor=factor)
+    return replace(dry, rows=(*dry.rows, row))
 
 
 def oxygen_factor(oxygen: float, reference: float, air: float = OXYGEN_IN_AIR, expanded: float = 0.0) -> float:
@@ -53,14 +55,29 @@ def at_reference_oxygen(budget: Budget, oxygen: Budget, reference: float, air: f
     if any(map(_is_water, rows)) and (shared := next(filter(_is_water, oxygen.rows), None)):
         # One water content dries both channels, and an error in it moves both the same way, so the two effects add.
         rows = tuple(
-            replace(row, u=row.u + sensitivity * shared.u, source=f"{row.source}, also through the oxygen")
+            replace(
+                row,
+                u=row.u + sensitivity * shared.u,
+                source=f"{row.source}, also through the oxygen",
+                factor=row.factor and Scaling(row.factor.relative - shared.u / distance, -1),
+            )
             if _is_water(row)
             else row
             for row in rows
         )
         own = replace(oxygen, rows=tuple(row for row in oxygen.rows if row is not shared))
     source = f"O2 {own.value:.4g} vol%, u {own.u:.2g} vol%, to {reference:g} vol% with K = {air:g}"
-    rows += (Row("oxygen", "reference", sensitivity * own.u, source, own.dof),)
+    rows += (
+        Row(
+            "oxygen",
+            "reference",
+            sensitivity * own.u,
+            source,
+            own.dof,
+            factor=Scaling(-own.u / distance, -1),
+            inner=own,
+        ),
+    )
     notes = corrected.notes
     if distance / 4 < oxygen.U:
         notes += (LOPSIDED,)

@@ -12,6 +12,9 @@ SQRT3 = math.sqrt(3)
 BASES = ("reading", "span", "range")
 
 Statement = Literal["standard", "expanded", "max"]
+Distribution = Literal["normal", "rectangular", "triangular", "arcsine", "t"]
+# Of the bounded distributions, in standard uncertainties.
+HALF_WIDTHS = {"rectangular": SQRT3, "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,10 @@ class Uncertainty:
 
     def __str__(self) -> str:
         return f"{self.statement} {self.amount}" + (f", k = {self.k:g}" if self.statement == "expanded" else "")
+
+    @property
+    def distribution(self) -> Distribution:
+        return "rectangular" if self.statement == "max" else "normal"
 
     @property
     def basis(self) -> str | None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from ..budget import Budget, Row
 from ..errors import InputError, Undefined
-from ..figures import Figure, product_budget
-from ..uncertainty import Percentage, Uncertainty
+from ..figures import Figure, Term, product_budget
+from ..uncertainty import Distribution, Percentage, Uncertainty
 
 DEFAULTS = {
     "composition": Uncertainty.parse("expanded", "2 %"),
@@ -25,25 +25,29 @@ WITHOUT_CERTIFICATE = {
     "duration": Uncertainty.parse("expanded", "0.66 %"),
 }
 
-Factor = tuple[str, str, float, str]
 
-
-def _share(name: str, group: str, uncertainty: Uncertainty, times: float = 1.0) -> Factor:
+def _share(name: str, group: str, uncertainty: Uncertainty, power: float = 1.0) -> Term:
     if not isinstance(uncertainty.amount, Percentage):
         raise InputError(f"{name}: give its uncertainty as a percentage")
-    return name, group, times * uncertainty.standard("m", 1.0), str(uncertainty) + (" × 2" if times == 2 else "")
+    source = str(uncertainty) + (" × 2" if power == 2 else "")
+    return Term(name, group, uncertainty.standard("m", 1.0), source, uncertainty.distribution, power)
 
 
-def _measured(name: str, group: str, figure: Figure, times: float = 1.0) -> Factor:
-    return name, group, times * figure.relative(name), figure.source + (", halved" if times == 0.5 else "")
+def _measured(name: str, group: str, figure: Figure, power: float = 1.0) -> Term:
+    source = figure.source + (", halved" if abs(power) == 0.5 else "")
+    return Term(name, group, figure.relative(name), source, figure.distribution, power)
 
 
-def _part(name: str, group: str, budget: Budget, times: float = 1.0) -> Factor:
-    source = f"U {budget.U_percent:.3g} %" + (", halved" if times == 0.5 else "")
-    return name, group, times * budget.u / budget.value, source
+def _part(name: str, group: str, budget: Budget, power: float = 1.0) -> Term:
+    source = f"U {budget.U_percent:.3g} %" + (", halved" if abs(power) == 0.5 else "")
+    return Term(name, group, budget.u / budget.value, source, power=power, inner=budget)
 
 
-def _relative(name: str, *factors: Factor) -> Budget:
+def _added(name: str, group: str, figure: Figure, sensitivity: float = 1.0) -> Row:
+    return Row(name, group, sensitivity * figure.u, figure.source, distribution=figure.distribution)
+
+
+def _relative(name: str, *factors: Term) -> Budget:
     return product_budget(name, 100.0, "%", factors)
 
 
@@ -67,14 +71,14 @@ class DuctReadings:
         if absolute <= 0:
             raise Undefined("static_pressure: with the barometric pressure it must be above zero")
         sensors = {"barometric_pressure": self.barometric_pressure, "static_pressure": self.static_pressure}
-        rows = tuple(Row(name, "density", figure.u, figure.source) for name, figure in sensors.items())
+        rows = tuple(_added(name, "density", figure) for name, figure in sensors.items())
         pressure = Budget("static_pressure", absolute, "Pa", rows)
         humidity = [_measured("humidity", "density", self.humidity)] if self.humidity and self.humidity.value else []
         constant = _relative("gas_constant", *humidity, _share("composition", "density", self.composition))
         density = _relative(
             "density",
-            _part("gas_constant", "density", constant),
-            _measured("duct_temperature", "density", self.duct_temperature),
+            _part("gas_constant", "density", constant, -1),
+            _measured("duct_temperature", "density", self.duct_temperature, -1),
             _part("static_pressure", "density", pressure),
         )
         return pressure, constant, density
@@ -87,12 +91,8 @@ def flow_budget(flow: float, unit: str, duct: DuctReadings) -> Budget:
     if duct.velocity:
         factors.append(_measured("velocity", "flow", duct.velocity))
     elif (dynamic := duct.dynamic_pressure) and dynamic.value > 0:
-        factors += [_measured("dynamic_pressure", "flow", dynamic, 0.5), _part("flow_density", "flow", parts[-1], 0.5)]
-        parts += (
-            Budget(
-                "dynamic_pressure", dynamic.value, "Pa", (Row("dynamic_pressure", "flow", dynamic.u, dynamic.source),)
-            ),
-        )
+        factors += [_measured("dynamic_pressure", "flow", dynamic, 0.5), _part("flow_density", "flow", parts[-1], -0.5)]
+        parts += (Budget("dynamic_pressure", dynamic.value, "Pa", (_added("dynamic_pressure", "flow", dynamic),)),)
     else:
         raise Undefined("dynamic_pressure: it must be above zero, or there is no flow")
     velocity = product_budget("flow", flow, unit, factors)
@@ -112,20 +112,25 @@ def concentration_budget(
     density = duct.density_parts()[-1]
     group = "concentration"
     factors = [
-        _measured("sample_flow", group, sample_flow),
-        _measured("time", group, duration),
+        _measured("sample_flow", group, sample_flow, -1),
+        _measured("time", group, duration, -1),
         _part("density", group, density),
-        _share("sample_density", group, sample_density) if sample_density else _part("sample_density", group, density),
+        _share("sample_density", group, sample_density, -1)
+        if sample_density
+        else _part("sample_density", group, density, -1),
     ]
     budget = product_budget(group, per_mg * mass.value, "mg/m³", factors)
-    return replace(budget, rows=(*budget.rows, Row("mass", group, per_mg * mass.u, mass.source)), approach="emisja")
+    return replace(budget, rows=(*budget.rows, _added("mass", group, mass, per_mg)), approach="emisja")
 
 
-def with_oxygen(concentration: Budget, factor: float, share: float, source: str) -> Budget:
+def with_oxygen(
+    concentration: Budget, factor: float, share: float, source: str, distribution: Distribution = "normal"
+) -> Budget:
     """At reference oxygen: `share` is the factor's relative standard uncertainty."""
     corrected = concentration.scaled(factor, concentration.unit)
     return replace(
-        corrected, rows=(*corrected.rows, Row("oxygen", "concentration", abs(corrected.value) * share, source))
+        corrected,
+        rows=(*corrected.rows, Term("oxygen", "concentration", -share, source, distribution, -1).row(corrected.value)),
     )
 
 

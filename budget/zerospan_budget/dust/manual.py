@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..budget import Budget, Row
+from ..budget import Budget, Row, Scaling
 from ..errors import InputError, Undefined, suggest
-from ..figures import Figure, product_budget
+from ..figures import Figure, Term, product_budget
 from ..gases import gas_key
 from ..reference import LOPSIDED, OXYGEN_IN_AIR, oxygen_factor
-from ..uncertainty import Uncertainty
+from ..uncertainty import Percentage, Uncertainty
 from .flow import WORST_CASE, to_normal
 
 FilterPlace = Literal["in-stack", "out-stack"]
@@ -137,23 +137,28 @@ def manual_budget(name: str, sampled: Sampled, influences: Mapping[str, Uncertai
     per_mg = factor / sampled.normal_volume
     value = sampled.mass.value * per_mg
     rows = [
-        Row(key, "measurable", abs(value) * figure.relative(key), figure.source)
-        for key in ("gas_volume", "meter_temperature", "barometric_pressure")
+        Term(key, "measurable", figure.relative(key), figure.source, figure.distribution, power).row(value)
+        for key, power in (("gas_volume", -1), ("meter_temperature", 1), ("barometric_pressure", -1))
         for figure in (getattr(sampled, key),)
     ]
-    rows.append(Row("mass", "measurable", sampled.mass.u * per_mg, sampled.mass.source))
+    rows.append(
+        Row("mass", "measurable", sampled.mass.u * per_mg, sampled.mass.source, distribution=sampled.mass.distribution)
+    )
     notes: tuple[str, ...] = ()
     if sampled.oxygen and sampled.oxygen_reference is not None:
         source = f"{sampled.oxygen.source}; to {sampled.oxygen_reference:g} vol% with K = {sampled.air:g}"
-        rows.append(Row("oxygen", "measurable", abs(value) * oxygen_share, source))
+        rows.append(Term("oxygen", "measurable", -oxygen_share, source, sampled.oxygen.distribution, -1).row(value))
         notes = oxygen_notes(sampled.oxygen, sampled.air)
     for key, uncertainty in influences.items():
+        relative = isinstance(uncertainty.amount, Percentage)
         rows.append(
             Row(
                 key,
                 "estimated" if key in _ESTIMATED else "variable",
                 uncertainty.standard("mg/m³", value),
                 str(uncertainty),
+                distribution=uncertainty.distribution,
+                factor=Scaling(uncertainty.standard("mg/m³", 1.0)) if relative else None,
             )
         )
     return Budget(name, value, "mg/m³", tuple(rows), notes=notes, approach="manual")

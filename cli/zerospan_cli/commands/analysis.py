@@ -6,12 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from zerospan_budget.errors import InputError
+from zerospan_budget.errors import InputError, Undefined
+from zerospan_daemon.client import Json
 
 from ..access import channel_in_record, send
-from ..options import AsJson, DateOrder, Decimal, Encoding, Headers, Sheet, StationFile, Why, table_options
+from ..options import AsJson, DateOrder, Decimal, Encoding, Headers, Output, Sheet, StationFile, Why, table_options
 from ..printing.budgets import print_budget, print_drift
-from ..printing.console import show
+from ..printing.console import say, show
 
 commands = Typer()
 pair = Typer(no_args_is_help=True, help="Take a pair of checks out of its drift series, or put it back.")
@@ -58,6 +59,10 @@ def drift(
 def budget(
     file: Annotated[Path, Argument(help="A budget file.")],
     approach: Annotated[Approach | None, Option(help="For an analyzer. Default: as the file says.")] = None,
+    simulate: Annotated[bool, Option("--monte-carlo", help="Check value ± U by simulation.")] = False,
+    trials: Annotated[int | None, Option(metavar="N", help="Of the simulation. Default: a million.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Of the simulation. Default: 1.")] = None,
+    output: Output = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
     sheet: Sheet = None,
@@ -66,12 +71,36 @@ def budget(
     as_json: AsJson = False,
 ) -> None:
     """Work out the uncertainty budget in a file."""
+    from zerospan_budget.monte_carlo import SEED, TRIALS, monte_carlo
+    from zerospan_records.analyses.budget import budget_document, budget_result, simulation_section
     from zerospan_records.files.budget_files import budget_from_file
 
+    from ..printing.documents import print_section
+
+    if not simulate and (trials, seed) != (None, None):
+        raise InputError("--trials and --seed belong to --monte-carlo. Add it, or leave them out")
     found = budget_from_file(
         file, approach.value if approach else None, table_options(decimal, encoding, header, date_order, sheet)
     )
-    show(found.to_json(), as_json, print_budget)
+    check = None
+    if simulate:
+        try:
+            check = monte_carlo(found, TRIALS if trials is None else trials, SEED if seed is None else seed)
+        except Undefined as reason:
+            raise InputError(f"{file}: --monte-carlo: {reason}") from None
+    if output:
+        from zerospan_records.reports.output import write_document
+
+        write_document(budget_document(found, file.name, check), output)
+
+    def draw(result: Json) -> None:
+        print_budget(result)
+        if check:
+            print_section(simulation_section(found, check))
+        if output:
+            say(f"\nWrote {output}")
+
+    show(budget_result(found, check), as_json, draw)
 
 
 @pair.command()

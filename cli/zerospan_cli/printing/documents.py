@@ -43,12 +43,16 @@ def _print_block(block: d.Block) -> None:
                 say(line)
 
 
+def print_section(section: d.Section) -> None:
+    heading(section.title)
+    for block in section.blocks:
+        _print_block(block)
+
+
 def print_document(document: d.Document) -> None:
     say(f"{document.title}: {document.subtitle}" if document.subtitle else document.title, "bold")
     for section in document.sections:
-        heading(section.title)
-        for block in section.blocks:
-            _print_block(block)
+        print_section(section)
 
 
 def present(result: Json, document: Callable[[], d.Document], as_json: bool, output: Path | None) -> None:

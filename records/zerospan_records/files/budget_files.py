@@ -11,6 +11,8 @@ from zerospan_budget.errors import InputError, Undefined, suggest
 from .analyzer_sheet import AnalyzerSheet, sheet_budget
 from .dust_sheet import DustSheet, dust_budget
 from .fields import Settings, validated
+from .mass_flow_sheet import MassFlowSheet, mass_flow_sheet_budget
+from .model_sheet import ModelSheet, model_sheet_budget
 from .sampler_sheet import SamplerSheet, sampler_budget
 from .tables import TableOptions
 from .toml import read_toml
@@ -27,6 +29,8 @@ METHODS: dict[str, tuple[type[Settings], Callable[[Any, Path, TableOptions], Bud
     "dust": (DustSheet, dust_budget),
     "wash-bottle": (WashBottleSheet, wash_bottle_budget),
     "sampler": (SamplerSheet, sampler_budget),
+    "mass-flow": (MassFlowSheet, mass_flow_sheet_budget),
+    "model": (ModelSheet, model_sheet_budget),
 }
 
 

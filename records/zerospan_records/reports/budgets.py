@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from zerospan_budget.display import significant
+from zerospan_budget.display import significant, value_and_uncertainty
 
 from .document import Bar, Block, Cell, Heading, Number, Paragraph
 from .words import Json, digits, figure, spoken, table
@@ -12,10 +12,19 @@ HOW_ROWS_ADD = (
     "by its k, which is 2 unless given. The rows are independent: u = √(sum of their squares), and U = 2u. "
     "A row's share is its part of that sum. A figure called worst case is a standard uncertainty already."
 )
+HOW_INPUTS_ADD = (
+    "Each row is an input's standard uncertainty times |c|, where c is the model's derivative by that input. "
+    "u² is the sum of the rows' squares, plus 2·r·cᵢuᵢ·cⱼuⱼ for each correlated pair, and U = 2u."
+)
 
 
-def budget_blocks(budget: Json, *, converted: Json | None = None, parts: bool = True) -> list[Block]:
-    """`budget` is a Budget's JSON. `converted` is the same one at reference conditions, which gets a column."""
+def budget_blocks(
+    budget: Json, *, converted: Json | None = None, parts: bool = True, verbatim: bool = False
+) -> list[Block]:
+    """`budget` is a Budget's JSON. `converted` is the same one at reference conditions, which gets a column.
+
+    `verbatim` keeps the rows' names as they are, where a formula refers to them.
+    """
     last = converted or budget
     rows: list[Sequence[Cell]] = []
     for place, row in enumerate(last["rows"]):
@@ -23,8 +32,9 @@ def budget_blocks(budget: Json, *, converted: Json | None = None, parts: bool = 
         own = [figure(budget["rows"][place]["u"], 4) if place < len(budget["rows"]) else None] if converted else []
         share = row["share"] or 0.0
         percent = Number(100 * share, f"{100 * share:.1f}")
-        rows.append([spoken(row["name"]), row["group"], row["source"], *own, figure(row["u"], 4), percent, Bar(share)])
-    columns = [f"u, {budget['unit']}", *([f"u at ref., {converted['unit']}"] if converted else [])]
+        name = row["name"] if verbatim else spoken(row["name"])
+        rows.append([name, row["group"], row["source"], *own, figure(row["u"], 4), percent, Bar(min(share, 1.0))])
+    columns = [f"u, {budget['unit']}".removesuffix(", "), *([f"u at ref., {converted['unit']}"] if converted else [])]
     blocks: list[Block] = [table(["Row", "Group", "Source", *columns, "Share, %", ""], rows)] if rows else []
     if converted:
         blocks += [_total("As measured", budget), _total("At reference conditions", converted)]
@@ -36,10 +46,15 @@ def budget_blocks(budget: Json, *, converted: Json | None = None, parts: bool = 
 
 
 def _total(label: str, budget: Json) -> Paragraph:
-    text = f"{label}: {digits(budget['value'])} {budget['unit']}, u = {digits(budget['u'], 5)}"
+    # Six digits would round a very precise value by more than its uncertainty.
+    precise = budget["u"] and 1e-15 < budget["u"] / (abs(budget["value"]) or 1.0) < 1e-4
+    value = value_and_uncertainty(budget["value"], budget["u"] / 10)[0] if precise else digits(budget["value"])
+    text = f"{label}: {value} {budget['unit']}, u = {digits(budget['u'], 5)}"
     text += f", U = {digits(budget['U'], 5)}"
     if budget["U_percent"] is not None:
         text += f" ({significant(budget['U_percent'])} %)"
+    if share := budget.get("correlation_share"):
+        text += f", with {100 * share:+.1f} % of u² from correlations"
     if budget["dof"] is not None and budget["dof"] < 100:
         text += f", {budget['dof']:.0f} effective degrees of freedom"
     return Paragraph(text, "formula")
