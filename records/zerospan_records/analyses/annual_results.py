@@ -45,10 +45,11 @@ def without_overlaps(results: Sequence[Result]) -> list[Result]:
     busy_until: datetime | None = None
     for each in results:
         if each.span and not each.left_out:
-            if busy_until and each.span[0] < busy_until:
+            start, end = each.span
+            if busy_until and start < busy_until:
                 each = replace(each, left_out=f"it overlaps {last}, which is used")
             else:
-                last, busy_until = each.name, each.span[1]
+                last, busy_until = each.name, end
         judged.append(each)
     return judged
 
