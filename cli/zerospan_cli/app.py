@@ -11,9 +11,11 @@ from zerospan_records.errors import Failure
 
 from .commands import (
     analysis,
+    annual,
     bottle,
     campaign,
     check,
+    compare,
     dust,
     laboratory,
     period,
@@ -22,7 +24,9 @@ from .commands import (
     record,
     report,
     station,
+    surrogate,
     transfer,
+    variation,
 )
 
 app = typer.Typer(
@@ -43,6 +47,10 @@ for module in (
     laboratory,
     bottle,
     analysis,
+    annual,
+    variation,
+    surrogate,
+    compare,
     transfer,
     report,
     record,
