@@ -54,7 +54,7 @@ def measure(folder: Path, block: int) -> None:
     station = write_station(folder / "van", STATION.replace("interval = 10", "interval = 1"))
     asyncio.run(record(station, values, block))
     stored = ("--channel", "NOx", "-c", station)
-    pairs = {
+    pairs: dict[str, list[tuple[object, ...]]] = {
         "file": [(folder / name, "--column", "NOx") for name in ("1.csv", "10.csv")],
         "stored": [(*stored, "--to", (MORNING + timedelta(1)).isoformat()), stored],
     }

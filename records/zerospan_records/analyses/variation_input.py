@@ -1,7 +1,9 @@
 """The values whose variation is studied, from a table or from the record."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC
 from pathlib import Path
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 _NOT_COUNTED = ("check", "over-range", "invalid")
 _EXPORTED = ("channel", "quality")
+_PLAIN_TIME = re.compile(r"2\d{3}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?", re.ASCII)
 
 
 @dataclass
@@ -49,6 +52,11 @@ def _left_out(qualities: Counter[str]) -> list[str]:
 def _seconds_of(table: Table, rows: Sequence[TableRow], warnings: list[str]) -> Floats | None:
     if not table.dated:
         return None
+    # A logger's long file mostly has plain ISO times, which can be read all at once.
+    cells = [row.text(table.dated[0]) for row in rows]
+    if len(table.dated) == 1 and all(map(_PLAIN_TIME.fullmatch, cells)):
+        with suppress(ValueError):
+            return np.array(cells, dtype="datetime64[s]").astype(np.float64)
     seconds: list[float] = []
     try:
         for row in rows:
