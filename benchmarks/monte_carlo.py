@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from zerospan_budget.monte_carlo import TRIALS, monte_carlo
+from zerospan_budget.monte_carlo_check import TRIALS, monte_carlo
 from zerospan_records.files.budget_files import budget_from_file
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

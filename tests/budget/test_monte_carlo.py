@@ -11,7 +11,7 @@ from zerospan_budget.errors import InputError, Undefined
 from zerospan_budget.expression import Expression
 from zerospan_budget.mass_flow import mass_flow_budget
 from zerospan_budget.model import Model, ModelInput, model_budget
-from zerospan_budget.monte_carlo import monte_carlo
+from zerospan_budget.monte_carlo_check import monte_carlo
 from zerospan_budget.reference import as_dry, at_reference_oxygen
 
 N = 200_000

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from zerospan_budget.errors import InputError
 from zerospan_budget.expression import FUNCTIONS
-from zerospan_budget.monte_carlo import monte_carlo
+from zerospan_budget.monte_carlo_check import monte_carlo
 from zerospan_cli.commands.analysis import commands
 from zerospan_records.analyses.budget import budget_document, budget_result
 from zerospan_records.files.budget_files import budget_from_file

@@ -71,7 +71,7 @@ def budget(
     as_json: AsJson = False,
 ) -> None:
     """Work out the uncertainty budget in a file."""
-    from zerospan_budget.monte_carlo import SEED, TRIALS, monte_carlo
+    from zerospan_budget.monte_carlo_check import SEED, TRIALS, monte_carlo
     from zerospan_records.analyses.budget import budget_document, budget_result, simulation_section
     from zerospan_records.files.budget_files import budget_from_file
 

@@ -7,6 +7,7 @@ from zerospan_budget.annual import Measurement
 from zerospan_budget.errors import InputError
 from zerospan_budget.units import parse_quantity
 
+from ..files.drift_table import SUMMARY_LABELS
 from ..files.fields import at_key, plain_text
 from ..files.tables import Column, Table, TableOptions, TableRow, header_key, read_table
 from .annual_results import Result
@@ -20,7 +21,7 @@ _COLUMNS = (
     Column("expanded", (), False, unit_column=True),
     *(Column(name, (), False, unit_column=True) for name in ("flow", "u_flow", "concentration", "u_concentration")),
 )
-_SUMMARIES = frozenset({"total", "sum", "mean", "average", "ialt", "year"})
+_SUMMARIES = SUMMARY_LABELS | {"ialt", "year"}
 
 
 def read_measurements(path: Path, unit: str, stated: Uncertain, options: TableOptions) -> list[Result]:

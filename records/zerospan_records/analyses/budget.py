@@ -2,7 +2,7 @@
 
 from zerospan_budget.budget import Budget
 from zerospan_budget.display import CLASS_MEANINGS, plus_minus, significant, value_and_uncertainty
-from zerospan_budget.monte_carlo import CRITERION, MonteCarlo, interval_text
+from zerospan_budget.monte_carlo_check import CRITERION, MonteCarlo, interval_text
 
 from ..reports.budgets import HOW_INPUTS_ADD, HOW_ROWS_ADD, budget_blocks
 from ..reports.document import Block, Document, Facts, Paragraph, Plot, Section, Series

@@ -8,7 +8,7 @@ from pathlib import Path
 from zerospan_budget.comparison import LabResult, Round
 from zerospan_budget.errors import InputError
 
-from ..files.drift_table import _SUMMARIES
+from ..files.drift_table import SUMMARY_LABELS
 from ..files.grid import NO_VALUE
 from ..files.tables import Column, Table, TableOptions, TableRow, header_key, read_table
 
@@ -122,7 +122,7 @@ def read_comparison(path: Path, options: TableOptions | None = None) -> Comparis
         for column in ("lab", "series"):
             if column in table.headers and not row.text(column):
                 raise row.fault(column, "no name. Fill it in, or take the row out")
-        if header_key(lab := row.text("lab")) in _SUMMARIES or header_key(lab) in ("ref", "reference"):
+        if header_key(lab := row.text("lab")) in SUMMARY_LABELS or header_key(lab) in ("ref", "reference"):
             raise row.fault("lab", f"{lab!r} does not look like a laboratory. Take the row out, or rename it")
         by_series.setdefault(row.text("series").casefold(), []).append(row)
     labs: dict[str, str] = {}

@@ -7,9 +7,9 @@ from pathlib import Path
 from zerospan_budget.errors import InputError
 from zerospan_budget.surrogate import Surrogate, fit_surrogate
 
-from ..files.drift_table import _SUMMARIES
+from ..files.drift_table import SUMMARY_LABELS
 from ..files.headers import find_header
-from ..files.tables import Column, Table, TableOptions, _grids, header_key, read_table
+from ..files.tables import Column, Table, TableOptions, grids_of, header_key, read_table
 
 
 def read_pairs(path: Path, x: str, y: str, options: TableOptions | None = None) -> Table:
@@ -19,7 +19,7 @@ def read_pairs(path: Path, x: str, y: str, options: TableOptions | None = None) 
     options = options or TableOptions()
     chosen = {x: x, y: y, **options.headers}
     columns = [Column(x, unit_column=True), Column(y, unit_column=True)]
-    header = find_header(path, _grids(path, options), columns, chosen, timed=False)
+    header = find_header(path, grids_of(path, options), columns, chosen, timed=False)
     if header.places[x] == header.places[y]:
         raise InputError(f"{path}: {x!r} and {y!r} are the same column. Name two different columns")
     used = {x, y, *(header.cells[place] for found in header.places.values() for place in found)}
@@ -29,7 +29,7 @@ def read_pairs(path: Path, x: str, y: str, options: TableOptions | None = None) 
     # Only the first column labels a row: elsewhere "max" may be a load, and "min" a unit.
     if (name := header.cells[0]) in others:
         for row in table.rows:
-            if header_key(label := row.text(name)) in _SUMMARIES:
+            if header_key(label := row.text(name)) in SUMMARY_LABELS:
                 raise row.fault(name, f"{label!r} looks like a summary, not a pair. Take the row out, or rename it")
     return table
 

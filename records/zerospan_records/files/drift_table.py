@@ -26,7 +26,7 @@ _WORDS = {
     "before": ("before", "før", "foer", "przed", "przed pomiarem", "vor", "vorher", "davor"),
     "after": ("after", "efter", "etter", "po", "po pomiarze", "nach", "nachher", "danach"),
 }
-_SUMMARIES = frozenset(
+SUMMARY_LABELS = frozenset(
     header_key(word)
     for word in (
         *("average", "avg", "max", "mean", "median", "min", "sd", "stddev", "stdev", "standard deviation", "sum"),
@@ -103,7 +103,7 @@ def read_drift_table(
         raise InputError(f"{path}: more than {_MOST_PAIRS} pairs, the most that is read. Is it the right file?")
     for row in table.rows:
         for column in ("campaign", *table.dated):
-            if header_key(label := row.text(column)) in _SUMMARIES:
+            if header_key(label := row.text(column)) in SUMMARY_LABELS:
                 raise row.fault(column, f"{label!r} looks like a summary, not a pair. Take the row out, or rename it")
     unit = unit or next(filter(None, map(table.unit, _READINGS)), None)
     factors = {name: _factor(table, name, unit) for name in _READINGS}

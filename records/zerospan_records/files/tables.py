@@ -53,7 +53,7 @@ def read_table(
     for name in options.headers:
         if name not in names:
             raise InputError(f"--header: there is no column called {name!r}. {suggest(name, names)}")
-    header = find_header(path, _grids(path, options), columns, options.headers, timed=time == "required")
+    header = find_header(path, grids_of(path, options), columns, options.headers, timed=time == "required")
     present = [column for column in columns if column.name in header.places]
     units = {each.name: place for each in present if each.unit_column and (place := header.unit_place(each.name))}
     table = Table(
@@ -87,7 +87,7 @@ def read_table(
     return table
 
 
-def _grids(path: Path, options: TableOptions) -> Iterable[Grid]:
+def grids_of(path: Path, options: TableOptions) -> Iterable[Grid]:
     data = read_bytes(path, _LARGEST)
     if kind := workbook_kind(path, data):
         return workbook_grids(path, data, kind, options.sheet)
