@@ -44,12 +44,12 @@ def selected_rows(ledger: Ledger, archive: Archive, selection: Selection) -> Ite
     names = {number: channel.name for number, channel in ledger.every_channel.items() if channel.name in wanted}
     units = {number: channel.unit for number, channel in ledger.every_channel.items()}
     zone = ledger.setup.timezone
-    start, end = _ticks(ledger, selection)
+    start, end = selected_ticks(ledger, selection)
     readings: Iterable[StoredReading] = archive.readings(start, end, list(names))
     if ledger.logs:
         readings = in_order(readings)
     if selection.average is not None:
-        readings = _averages(_not_left_out(ledger, readings, names), _seconds(selection.average), zone)
+        readings = averages(not_left_out(ledger, readings, names), averaging_seconds(selection.average), zone)
     return (
         (iso(time, zone), names[number], value, units[number], QUALITIES[quality])
         for _, time, number, value, quality in readings
@@ -77,7 +77,7 @@ def _campaign_ticks(campaign: Campaign) -> tuple[int, int]:
     return min(start for start, _ in spans), max(end for _, end in spans)
 
 
-def _ticks(ledger: Ledger, selection: Selection) -> tuple[int, int]:
+def selected_ticks(ledger: Ledger, selection: Selection) -> tuple[int, int]:
     zone = ledger.setup.timezone
     today = local(int(datetime.now(UTC).timestamp()) * SECOND, zone).date()
 
@@ -94,7 +94,7 @@ def _ticks(ledger: Ledger, selection: Selection) -> tuple[int, int]:
     return max(start, first), min(end, last)
 
 
-def _seconds(average: str) -> int:
+def averaging_seconds(average: str) -> int:
     with at_key("--average"):
         exact = parse_quantity(average).to("s")
         seconds = round(exact)
@@ -104,7 +104,7 @@ def _seconds(average: str) -> int:
     return seconds
 
 
-def _not_left_out(
+def not_left_out(
     ledger: Ledger, readings: Iterable[StoredReading], names: Mapping[int, str]
 ) -> Iterator[StoredReading]:
     """Without the marks and checks that a period's mean leaves out."""
@@ -135,7 +135,7 @@ def _bin_start(time: int, seconds: int, zone: str) -> int:
     return int(shown.replace(hour=hour, minute=0, second=0, microsecond=0, fold=0).timestamp()) * SECOND
 
 
-def _averages(readings: Iterable[StoredReading], seconds: int, zone: str) -> Iterator[StoredReading]:
+def averages(readings: Iterable[StoredReading], seconds: int, zone: str) -> Iterator[StoredReading]:
     for start, inside in groupby(readings, key=lambda reading: _bin_start(reading[1], seconds, zone)):
         sums: dict[int, tuple[float, int]] = {}
         doubtful = set()

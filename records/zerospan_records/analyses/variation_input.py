@@ -108,6 +108,8 @@ def observed_in_file(
     if len(units) > 1:
         raise InputError(f"{path}: the values are in several units ({', '.join(sorted(units))}). Use one")
     values = np.array([row.number("value") for row in filled])
+    if values.size > 4 and (values > 0).all() and abs(values[-1] / values[:-1].sum() - 1) < 1e-3:
+        raise filled[-1].fault("value", "this is the sum of the values above it. Take the row out")
     seconds = _seconds_of(table, filled, warnings)
     if empty := table.skipped + len(rows) - len(filled):
         closed = " The values round them are taken as neighbours." if seconds is None else ""
@@ -122,7 +124,7 @@ def observed_in_file(
 
 def observed_in_record(ledger: "Ledger", archive: "Archive", selection: "Selection") -> Observed:
     """Of the selection's one channel: the readings that would count in a period's mean, as they were read."""
-    from ..export import _averages, _not_left_out, _seconds, _ticks
+    from ..export import averages, averaging_seconds, not_left_out, selected_ticks
     from ..ordering import in_order
     from ..setup import find_channel
     from ..store.schema import QUALITIES, WARNING
@@ -142,10 +144,10 @@ def observed_in_record(ledger: "Ledger", archive: "Archive", selection: "Selecti
             else:
                 qualities[QUALITIES[quality]] += 1
 
-    stored = archive.readings(*_ticks(ledger, selection), list(names))
-    readings = counting(_not_left_out(ledger, in_order(stored) if ledger.logs else stored, names))
+    stored = archive.readings(*selected_ticks(ledger, selection), list(names))
+    readings = counting(not_left_out(ledger, in_order(stored) if ledger.logs else stored, names))
     if selection.average is not None:
-        readings = _averages(readings, _seconds(selection.average), ledger.setup.timezone)
+        readings = averages(readings, averaging_seconds(selection.average), ledger.setup.timezone)
     found = np.fromiter(((each[0] / SECOND, each[3]) for each in readings), dtype=(np.float64, 2))
     units = {ledger.every_channel[number].unit for number in numbers}
     if not units:
