@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from .entries import ClockSet, Moment
 
+_SMALL_STEP_US = 300_000_000
+
 
 @dataclass(frozen=True)
 class Timeline:
@@ -38,3 +40,13 @@ class Timeline:
             for (_, earlier), (tick, setting) in zip(self.settings, self.settings[1:], strict=False)
             if start < tick <= end and setting.skew != earlier.skew
         ]
+
+    def uncertain_between(self, start: int, end: int) -> bool:
+        """Whether a reboot lies between whose clock was behind, or was soon put right: its downtime is then a guess."""
+        rebooted = False
+        for (_, earlier), (tick, setting) in zip(self.settings, self.settings[1:], strict=False):
+            if start < tick <= end:
+                rebooted |= setting.boot != earlier.boot
+                if setting.downtime_unknown or (rebooted and abs(setting.skew - earlier.skew) > _SMALL_STEP_US):
+                    return True
+        return False

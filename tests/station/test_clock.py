@@ -78,3 +78,18 @@ async def test_an_ordinary_reboot_counts_its_downtime(tmp_path):
         await van("period.stop")
         assert (await van.result())["coverage"] == approx(0.75)
         assert "clock" not in await messages(van)
+
+
+async def test_a_clock_that_is_put_right_after_a_reboot_leaves_the_pair_uncertain(tmp_path):
+    station = write_station(tmp_path)
+    async with parked_van(station) as van:
+        await van("campaign.start", name="c")
+        await van.check("before", 0, 880)
+        await van.period("p1", 600, NOx=800)
+    van.clock.reboot()
+    van.clock.step(30)
+    async with parked_van(station, van.clock) as van:
+        van.clock.step(20 * 3600)
+        await van.check("after", 0, 840)
+        assert any("wrong clock" in warning for warning in (await van.result())["warnings"])
+        assert (await van("drift", channel="NOx"))["n"] == 0

@@ -317,3 +317,37 @@ async def test_wash_bottles_get_their_results_later_and_less_than_stays_so(work)
     (cadmium,) = (await work("bottle.result", name="W2", substance="Cd", mass="140 mg"))["results"]
     rows = named(cadmium["concentration"]["rows"])
     assert (rows["mass"]["u"], rows["absorption"]["u"]) == (approx(5, abs=0.01), approx(0.25 / sqrt(3), abs=1e-3))
+
+
+async def test_oxygen_over_range_and_a_mostly_silent_pitot_are_not_passed_over(work):
+    await work.begin()
+    await work.log(50, oxygen=26)
+    await work.log(400, silent=("dynamic_pressure",))
+    await work.finish()
+    run = await work.weigh()
+    assert (run["concentration"]["value"], run["conformity"]) == (approx(TRUE, rel=1e-3), None)
+    assert says(run, "pma.O2 was over range")
+    assert says(run, "dynamic pressure has valid readings for too little of the time at A1")
+
+
+async def test_a_withdrawn_run_keeps_its_share_of_the_rinse(work):
+    for name in ("R1", "R2"):
+        await work.sample(name)
+    await work.weigh(gross="156 mg", rinse="3 mg", rinse_shared_with=["R2"])
+    second = await work("dust.weigh", run="R2", tare="150 mg", gross="153 mg")
+    await work("withdraw", entry=second["entry"], reason="the plant tripped")
+    assert (await work("dust.show", run="R1"))["weighing"]["catch_mg"] == approx(8)
+
+
+async def test_checks_repeated_in_a_pause_make_no_pairs_of_their_own(work):
+    await work.van.check("before", 0, 880)
+    await work.begin()
+    await work.log(100)
+    await work.pause()
+    for _ in range(3):
+        await work.van.check("between", 0, 880)
+    await work.resume()
+    await work.log(100)
+    await work.finish()
+    await work.van.check("after", 0, 880)
+    assert (await work("drift", channel="NOx"))["n"] == 2

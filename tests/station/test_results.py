@@ -235,3 +235,17 @@ async def test_checks_of_a_replaced_analyzer_do_not_vouch_for_the_new_one(tmp_pa
         first, second = await van.result(), await van.result(period="p2")
     assert (first["serial_number"], first["drift"], first["mean"]) == ("CLD-1", "ok", 220)
     assert (second["serial_number"], second["drift"], second["mean"]) == ("CLD-2", "unchecked", 230)
+
+
+async def test_readings_count_for_their_own_interval_when_it_changes(tmp_path):
+    async with parked_van(write_station(tmp_path, STATION.replace("interval = 10", "interval = 60"))) as van:
+        await van("campaign.start", name="c")
+        await van("period.start", name="p1")
+        for _ in range(15):
+            await van.log(10, NOx=300)
+            van.clock.advance(50)
+    async with parked_van(write_station(tmp_path), van.clock) as van:
+        await van.log(900, NOx=100)
+        await van("period.stop")
+        result = await van.result()
+    assert (result["mean"], result["coverage"]) == (approx(200), approx(1))

@@ -71,6 +71,10 @@ class Campaign:
     notes: Mapping[int, e.Note] = field(default_factory=dict)
     runs: Mapping[int, Run] = field(default_factory=dict)
     bottles: Mapping[int, Bottle] = field(default_factory=dict)
+    withdrawn_runs: Mapping[int, Run] = field(default_factory=dict)
+    """Their dust is still in any rinse that they shared."""
+    earlier_intervals: tuple[tuple[int, int, float], ...] = ()
+    """Until which tick a channel was polled at which other interval."""
     amendments: tuple[e.Entry, ...] = ()
     """Edits, withdrawals, and whatever was added after the end."""
     ending: e.CampaignEnded | None = None
@@ -125,14 +129,19 @@ class Campaign:
         ]
         return sorted(found, key=lambda each: (each.check.start.tick, each.seq))
 
-    def with_setup(self, setup: Setup) -> "Campaign":
+    def with_setup(self, setup: Setup, tick: int) -> "Campaign":
+        earlier = self.earlier_intervals + tuple(
+            (tick, each.number, self.channels[each.number].interval)
+            for each in setup.channels
+            if self.channels.get(each.number, each).interval != each.interval
+        )
         channels = {**self.channels, **{channel.number: channel for channel in setup.channels}}
         samplers = {sampler.id: sampler for sampler in setup.samplers}
         runs = {
             seq: run if run.begun else replace(run, sampler=samplers.get(run.sampler.id, run.sampler))
             for seq, run in self.runs.items()
         }
-        return replace(self, setup=setup, channels=channels, runs=runs)
+        return replace(self, setup=setup, channels=channels, runs=runs, earlier_intervals=earlier)
 
     def after(self, entry: e.Entry) -> "Campaign":
         changed = self._applied(entry)
@@ -188,6 +197,10 @@ class Campaign:
                     marks=_without(self.marks, body.entry),
                     notes=_without(self.notes, body.entry),
                     runs=_without(runs, body.entry),
+                    withdrawn_runs={
+                        **self.withdrawn_runs,
+                        **{key: run for key, run in runs.items() if key == body.entry},
+                    },
                     bottles=_without(self.bottles, body.entry),
                 )
         return self

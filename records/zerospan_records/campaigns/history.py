@@ -111,7 +111,7 @@ def measured_pairs(campaign: Campaign, channel: ChannelSetup, timeline: Timeline
             continue
         before, after = interval.responses
         flags = interval.flags
-        if any(step.downtime_unknown for step in timeline.steps_between(interval.start, interval.end)):
+        if timeline.uncertain_between(interval.start, interval.end):
             flags += ("the computer restarted with a wrong clock, so the time between the checks is unknown",)
         yield HistoryPair(
             f"{interval.after.seq}.{channel.number}",

@@ -63,10 +63,10 @@ class Ledger:
                 self.channels |= {channel.number: channel for channel in body.setup.channels}
                 self.every_channel = self.every_channel | {each.number: each for each in body.setup.every_channel}
                 if campaign := self.open_campaign:
-                    self.campaigns[campaign.seq] = campaign.with_setup(body.setup)
+                    self.campaigns[campaign.seq] = campaign.with_setup(body.setup, entry.tick)
             case e.CampaignStarted():
                 started = Campaign(entry.seq, body.name, body.at, body.details, body.rules, self.setup, {})
-                self.campaigns[entry.seq] = self._with_logs(started.with_setup(self.setup))
+                self.campaigns[entry.seq] = self._with_logs(started.with_setup(self.setup, entry.tick))
                 self.open_seq = entry.seq
             case e.InCampaign():
                 self.campaigns[body.campaign] = self._with_logs(self.campaigns[body.campaign].after(entry))

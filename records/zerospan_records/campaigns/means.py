@@ -17,7 +17,7 @@ class ChannelSums:
         self.channel = channel
         self.intervals: Sequence[Interval] = [each for each in intervals_of(campaign, channel) if each.overlaps(period)]
         self.count = self.stored = self.over_range = self.flagged = self.marked_out = 0
-        self._raw = self._corrected = 0.0
+        self._raw = self._corrected = self._weight = 0.0
         self._step = self._interval = round(channel.interval * SECOND)
         self._logs = [
             (log.start.tick, log.end.tick, log.spacing_us)
@@ -25,6 +25,11 @@ class ChannelSums:
             if log.start.tick < period.end_tick
             and period.start.tick <= log.end.tick
             and any(each.channel == channel.number and each.added for each in log.channels)
+        ]
+        self._earlier_intervals = [
+            (until, round(interval * SECOND))
+            for until, number, interval in campaign.earlier_intervals
+            if number == channel.number and until > period.start.tick
         ]
         self._start = period.start.tick
         self._covered = 0
@@ -51,6 +56,8 @@ class ChannelSums:
         if self._logs:
             # The earliest import decides, so that no later one changes a coverage.
             self._step = next((step for first, last, step in self._logs if first <= tick <= last), self._interval)
+        elif self._earlier_intervals:
+            self._step = next((step for until, step in self._earlier_intervals if tick < until), self._interval)
         for start, end in self._marks:
             if start <= tick < end:
                 self.marked_out += 1
@@ -66,12 +73,15 @@ class ChannelSums:
         self._last_valid = tick
         self.count += 1
         self.flagged += quality == WARNING
-        self._raw += value
+        # Where the spacing changes, a reading counts for the time that it stands for.
+        weight = self._step / self._interval
+        self._weight += weight
+        self._raw += weight * value
         for start, end, first, second, correction in self._corrections:
             if start <= tick < end:
                 value = correction.apply(value, (tick - first) / (second - first))
                 break
-        self._corrected += value
+        self._corrected += weight * value
 
     def _held_until(self, tick: int) -> int:
         """A valid reading stands until the next one, or for one interval if that is missing."""
@@ -86,11 +96,11 @@ class ChannelSums:
 
     @property
     def mean_raw(self) -> float | None:
-        return self._raw / self.count if self.count else None
+        return self._raw / self._weight if self.count else None
 
     @property
     def mean(self) -> float | None:
-        return self._corrected / self.count if self.count else None
+        return self._corrected / self._weight if self.count else None
 
 
 class PeriodSums:

@@ -41,7 +41,9 @@ class Interval:
         return [response for response in ends if response]
 
     def overlaps(self, period: Period) -> bool:
-        return period.start.tick < self.end and period.end_tick > self.start
+        start, end = max(self.start, period.start.tick), min(self.end, period.end_tick)
+        paused = any(first <= start and end <= last for first, last in period.pauses)
+        return period.start.tick < self.end and period.end_tick > self.start and not paused
 
 
 def intervals_of(campaign: Campaign, channel: ChannelSetup) -> list[Interval]:

@@ -123,6 +123,10 @@ def _channel_result(ledger: Ledger, period: PeriodSums, sums: ChannelSums, name:
     warnings = [f"No result: {no_result}."] if no_result else []
     lab_t90 = ledger.lab_record(channel, campaign).value("response-time")
     warnings += _check_warnings(campaign, intervals, (period.end - period.period.start.tick) / SECOND, running, lab_t90)
+    if any(each.verdict and ledger.timeline.uncertain_between(each.start, each.end) for each in intervals):
+        warnings.append(
+            "The computer restarted with a wrong clock between the checks, so a correction in time may be off."
+        )
     if running and sums.count and coverage < least:
         warnings.append(f"Valid readings cover only {100 * coverage:.0f} % of the period so far.")
     if sums.over_range:

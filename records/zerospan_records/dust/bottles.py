@@ -17,7 +17,7 @@ from .calibration import Calibration
 from .composition import Composition, composition_of
 from .duct_flow import mass_flow_of, nearest_flow
 from .entries import BottleAnalysed
-from .limits import limited
+from .limits import limited, unless_exceeded
 from .results import RunResult
 from .run import Bottle
 
@@ -86,6 +86,8 @@ def bottle_view(
             if as_measured.budget and flow
             else None,
         }
+        if composition.too_low and budgets["concentration"]:
+            budgets["concentration"] = unless_exceeded(budgets["concentration"])
         views = {
             key: budget.to_json() | {"conformity": _upper_bound_class(budget.conformity, analysis.less_than)}
             if budget

@@ -28,6 +28,8 @@ class Composition:
     no_oxygen: str | None
     air: float
     warnings: tuple[str, ...] = ()
+    too_low: bool = False
+    """Oxygen readings over range were left out, which lowers a result at reference oxygen."""
 
     @property
     def molar_mass(self) -> float:
@@ -86,5 +88,7 @@ def composition_of(
         return Composition(None, carbon_dioxide, f"{reason}. Give it with --oxygen", air)
     figure = Figure(budget.value, "vol%", budget.u, f"{name}, {budget.value:.4g} vol%, u {budget.u:.2g} vol%")
     unchecked = result.drift == "unchecked" and sums.period.end and campaign.details.oxygen_reference is not None
-    warnings = (f"The oxygen correction uses {name}, which is unchecked.",) if unchecked else ()
-    return Composition(figure, carbon_dioxide, None, air, warnings)
+    warnings = [f"The oxygen correction uses {name}, which is unchecked."] if unchecked else []
+    if too_low := bool(result.over_range) and campaign.details.oxygen_reference is not None:
+        warnings.append(f"{name} was over range at times, so the value at reference oxygen cannot show compliance.")
+    return Composition(figure, carbon_dioxide, None, air, tuple(warnings), too_low)

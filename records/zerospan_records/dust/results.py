@@ -47,11 +47,12 @@ class RunResult:
 def rinse_share(campaign: Campaign, run: Run) -> float | str | None:
     """In mg. A rinse that several runs share is split by their filter gains. Text says why it cannot be yet."""
     total = None
-    for owner in campaign.runs.values():
+    every = {**campaign.runs, **campaign.withdrawn_runs}
+    for owner in every.values():
         weighing = owner.weighing
         if weighing.rinse is None or run.seq not in (sharing := (owner.seq, *weighing.rinse_shared_with)):
             continue
-        others = [campaign.runs[seq] for seq in sharing if seq in campaign.runs]
+        others = [every[seq] for seq in sharing]
         if waiting := [other.name for other in others if other.weighing.gain is None]:
             return f"it shares a rinse with {', '.join(waiting)}, which is not weighed yet"
         gains = {other.seq: max(other.weighing.gain or 0.0, 0.0) for other in others}
@@ -78,7 +79,8 @@ def run_result(ledger: Ledger, sums: RunSums) -> RunResult:
         if outcome.budget is None:
             return outcome
         budget = limited(outcome.budget, campaign.details, _LIMIT_KEYS[quantity])
-        return replace(outcome, budget=unless_exceeded(budget) if leaks and quantity != "flow" else budget)
+        too_low = (leaks and quantity != "flow") or (sampled.composition.too_low and quantity == "concentration")
+        return replace(outcome, budget=unless_exceeded(budget) if too_low else budget)
 
     outcomes = {
         method: {key: judged(key, each) for key, each in budgets.outcomes(method).items()} for method in METHODS

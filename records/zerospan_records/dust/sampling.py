@@ -6,6 +6,7 @@ from statistics import fmean
 
 from zerospan_budget.dust.flow import DuctGas, to_normal, water_from_condensate, water_from_humidity
 from zerospan_budget.errors import Undefined
+from zerospan_budget.units import parse_share
 
 from ..campaigns.campaign import Campaign, Period
 from ..campaigns.ledger import Ledger
@@ -160,6 +161,7 @@ class RunSums:
         if self._traces:
             volumes = self._traces.volumes(spans)
             warnings += volumes.warnings
+            thin: list[tuple[str, str]] = []
             for name, point in points.items():
                 own = [place for place, stretch in enumerate(run.stretches) if stretch.point == name]
                 pumping = [part for place in own for part in self._traces.pumping(spans[place])]
@@ -167,8 +169,15 @@ class RunSums:
                 point.dynamic_pressures = self._traces.values("dynamic_pressure", pumping)
                 traces = {role: self._traces.values(role, pumping) for role in WORKING_UNITS if role != "sample_volume"}
                 point.readings = {role: fmean(values) for role, values in traces.items() if values}
+                if name != run.at_point:
+                    thin += [(role, name) for role in self._thinly_logged(point, traces)]
                 parts = [volume for place in own if (volume := volumes.each[place]) is not None]
                 point.volume = sum(parts) if own and len(parts) == len(own) else None
+            for role in dict.fromkeys(role for role, _ in thin):
+                where = ", ".join(name for each, name in thin if each == role)
+                warnings.append(
+                    f"The {role.replace('_', ' ')} has valid readings for too little of the time at {where}."
+                )
         for name, typed in run.typed.items():
             point = points[name]
             point.seconds = typed.seconds or point.seconds
@@ -180,6 +189,15 @@ class RunSums:
             elif "sample_flow" in typed.readings:
                 point.volume = typed.readings["sample_flow"] * point.seconds / 3600
         return list(points.values())
+
+    def _thinly_logged(self, point: PointSample, traces: Mapping[str, Sequence[float]]) -> list[str]:
+        least = parse_share(self.campaign.rules.least_coverage) * point.seconds
+        typed = self.run.typed[point.name].readings if point.name in self.run.typed else {}
+        return [
+            each.role
+            for each in self.run.sampler.channels
+            if each.role in traces and each.role not in typed and (len(traces[each.role]) + 1) * each.interval < least
+        ]
 
     def sampled(self, ledger: Ledger) -> Sampled:
         run, plan = self.run, self.run.plan
