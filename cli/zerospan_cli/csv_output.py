@@ -25,6 +25,10 @@ def csv_output(path: Path | None, record: Path) -> Iterator[TextIO]:
         raise InputError(f"-o {path}: that name belongs to the station's own files. Choose another")
     if not target.parent.is_dir() or target.is_dir():
         raise InputError(f"-o {path}: name a file in a folder that exists")
+    if path.is_file():
+        with path.open("rb") as existing:
+            if existing.read(12) not in (b"", b"time,channel", b"time;channel"):
+                raise InputError(f"-o {path}: it exists and is no earlier export, so it is left as it is. Name another")
     in_place = path.exists() and not path.is_file()
     draft = path if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
     try:

@@ -53,6 +53,8 @@ class Desk:
             raise InputError(f"{option}: {typed} lies in the future. Correct it, or set this computer's clock")
         if time - now.time > _SLIGHTLY_AHEAD:
             warnings.append(f"{iso(time, zone)} lies in the future.")
+        if (campaign := self.ledger.open_campaign) and campaign.start.time - time > _FURTHEST_AHEAD:
+            warnings.append(f"{iso(time, zone)} is more than a day before {campaign.name} began. Is the date right?")
         if len(self.ledger.timeline.candidates(time)) > 1:
             warnings.append(f"The clock was set back and showed {iso(time, zone)} twice. The later time is taken.")
         return self.ledger.timeline.moment(time)

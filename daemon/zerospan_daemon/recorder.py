@@ -25,6 +25,8 @@ _SLOWEST_IMPORT = 2000  # rows a second
 _LOG_LEVELS = {"info": logging.INFO, "warning": logging.WARNING, "alarm": logging.ERROR}
 
 log = logging.getLogger("zerospan")
+# A command run with no daemon prints its own warnings.
+log.addHandler(logging.NullHandler())
 
 
 class Recorder:

@@ -9,6 +9,7 @@ from support.stations import EXAMPLES, parked_van, write_station
 from zerospan_budget.errors import InputError
 from zerospan_cli.commands.variation import variation
 from zerospan_drivers.reading import Quality
+from zerospan_records.analyses.variation_input import observed_in_file
 
 
 @pytest.fixture
@@ -79,3 +80,10 @@ def test_a_stored_channel_has_only_the_readings_that_count(study, tmp_path):
 def test_a_total_is_not_taken_for_a_value(study):
     with pytest.raises(InputError, match="row 4"):
         study(["2026-03-04 08:00,1", "2026-03-04 08:01,2", "Total,3"], "time,x")
+
+
+def test_a_row_of_totals_is_not_taken_for_a_value(tmp_path):
+    path = tmp_path / "year.csv"
+    path.write_text("month,NOx\n" + "".join(f"{month},{month}\n" for month in range(1, 13)) + "Total,78\n")
+    with pytest.raises(InputError, match=r"row 14.*the sum of the values"):
+        observed_in_file(path, "NOx")

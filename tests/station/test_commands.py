@@ -121,3 +121,11 @@ async def test_ending_a_campaign_stops_its_period_and_later_changes_need_a_reaso
     )
     assert shown["notes"][0]["text"] == "'; DROP TABLE entry; --"
     assert [each["reason"] for each in shown["amendments"]] == ["the plant's log"]
+
+
+async def test_likely_slips_of_the_hand_are_pointed_out(van):
+    started = await van("campaign.start", name="c", details={"oxygen_reference": "0.11"})
+    assert "not a fraction" in started["warnings"][0]
+    assert "Is the date right" in (await van.check("before", 0, 880, at="2025-03-04T08:00"))["warnings"][0]
+    await van.period("p1", 600, NOx=220)
+    assert "before the last of its periods" in (await van("campaign.end", at="08:05"))["warnings"][0]

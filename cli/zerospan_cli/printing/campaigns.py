@@ -156,7 +156,7 @@ def print_checks(checks: Iterable[Json]) -> None:
             (
                 check["entry"],
                 check["role"] + (", direct" if check["direct"] else ""),
-                clock_time(check["from"])[5:16],
+                clock_time(check["from"], seconds=False),
                 channel["name"],
                 _readings(channel, "zero"),
                 _readings(channel, "span"),

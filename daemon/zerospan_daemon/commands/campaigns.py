@@ -76,6 +76,9 @@ async def end(desk: Desk, caller: Caller, at: str | None = None) -> Json:
     running = campaign.running_period
     if moment.tick < max(campaign.start.tick, running.start.tick + 1 if running else campaign.start.tick):
         raise InputError(f"--at: that is before the {'running period' if running else 'campaign'} began. Correct it")
+    last = [*(span.end for span in campaign.spans.values()), *(check.end for check in campaign.checks.values())]
+    if any(each and each.tick > moment.tick for each in last):
+        warnings.append("The end lies before the last of its periods and checks. They count all the same.")
     bodies: list[e.Body] = []
     if running:
         bodies.append(e.PeriodStopped(by=caller.user, campaign=campaign.seq, period=running.seq, end=moment))

@@ -99,6 +99,10 @@ def _limits(earlier: dict[str, str], typed: dict[str, str], setup: Setup) -> dic
 
 def details_warnings(details: Details, setup: Setup) -> list[str]:
     warnings = []
+    if 0 < (details.oxygen_reference or 0) < 1:
+        warnings.append(
+            f"The reference oxygen is {details.oxygen_reference:g} vol%. It is in per cent, not a fraction."
+        )
     if details.oxygen_reference is not None:
         try:
             oxygen_channel(setup, details)

@@ -100,6 +100,7 @@ class _Study:
             "upper_widened": series.mean + 3 * widened,
             "signals": [
                 {
+                    "name": rule,
                     "rule": rule,
                     "count": places.size,
                     "at": (places[:_LISTED_SIGNALS] + 1).tolist(),
@@ -140,7 +141,10 @@ class _Study:
             "flow_weighted": self.observed.flows is not None,
             "lag": lag,
             "V": found.at(lag),
-            "points": [{"lag": int(found.lags[place]), "V": float(found.values[place])} for place in listed],
+            "points": [
+                {"name": str(found.lags[place]), "lag": int(found.lags[place]), "V": float(found.values[place])}
+                for place in listed
+            ],
         }
         estimate.update(u=found.u_of_mean(lag, self.samples), interval=found.range)
         if found.range is None:
@@ -185,7 +189,7 @@ def process_variation(observed: Observed, samples: int | None = None) -> Json:
         and {"step_s": spacing.step, "gaps": spacing.gaps, "missing_s": spacing.missing, "uneven": spacing.uneven},
         **study.parts,
         "samples": samples,
-        "estimates": [{"method": name, **estimate} for name, estimate in estimates.items()],
+        "estimates": [{"name": name, "method": name, **estimate} for name, estimate in estimates.items()],
         "interval": longest.get("interval"),
         "interval_s": longest.get("interval_s"),
         "warnings": study.warnings,

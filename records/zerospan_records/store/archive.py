@@ -35,7 +35,9 @@ class Archive:
             with reporting(self.path), self._engine.connect() as connection:
                 revision = revision_of(connection)
         if revision is None:
-            raise NothingRecorded(f"nothing is recorded in {folder} yet. Start the daemon with: zerospan run")
+            raise NothingRecorded(
+                f"nothing is recorded in {folder} yet. Start a campaign, import a log, or run the daemon"
+            )
         if revision > schema.REVISION:
             raise from_a_later_version(self.path)
 

@@ -12,6 +12,8 @@ from .verify import Verification, verify
 
 def back_up(source: Path, target: Path, progress: Callable[[float], None] | None = None) -> Verification:
     """The copy gets its name only once it is whole, on the disk and checked. A damaged record is copied as it is."""
+    if target.is_dir():
+        raise InputError(f"{target} is a folder. Name a new file in it")
     if target.exists():
         raise InputError(f"{target} exists, and is left as it is. Name a new file")
     if not target.absolute().parent.is_dir():

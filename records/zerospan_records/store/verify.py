@@ -57,7 +57,7 @@ def verify(
     """It reads in short transactions and stops at the entry that was newest when it began, so the daemon may run."""
     found = Verification(hashes=dict.fromkeys(map(_hash_text, kept_hashes)))
     if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Is anything recorded yet?")
+        raise InputError(f"{path}: this is no file. Name a database file, or record something first")
     try:
         with reporting(path), open_engine(path, write=False).connect() as connection:
             _examine(connection, path, found, progress)
