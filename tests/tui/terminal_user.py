@@ -32,6 +32,7 @@ class User:
         await self.pilot.press(*keys)
 
     async def opens(self, key, title):
+        await self.until(lambda: not self.app.screen_stack[0]._busy, "the last key's work to end")
         await self.press(key)
         await self.until(lambda: isinstance(self.app.screen, FormScreen), "a form")
         await self.sees(title, "Esc back")

@@ -82,7 +82,9 @@ class MainScreen(Screen[None]):
         self.tab.update()
         # Kept, so that Enter does what the line says.
         self._own_step = self.tab.own_step()
-        self._next.show(next_step_line(session, self._own_step[0] if self._own_step else None))
+        # Enter is not offered for the next step while the last one would still swallow it.
+        if not (self._busy and self.app.screen is self):
+            self._next.show(next_step_line(session, self._own_step[0] if self._own_step else None))
         message, until = self._message
         hints, always = list(self.tab.hints), [("?", "keys"), ("q", "quit")]
         while hints and key_hints(hints + always).cell_len > width:
