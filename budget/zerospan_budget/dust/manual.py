@@ -26,8 +26,6 @@ DEFAULTS = {
     "oxygen": Uncertainty.parse("expanded", "5 %"),
     "duct_size": Uncertainty.parse("expanded", "1 %"),
 }
-DUST_ROWS = ("probe_loss", "handling", "isokinetic", "representativeness", "missing_points")
-WASH_BOTTLE_ROWS = ("probe_loss", "handling", "absorption", "representativeness", "filter_reaction")
 _ESTIMATED = ("probe_loss", "handling", "absorption")
 
 
@@ -70,9 +68,6 @@ class Sampled:
         if self.gas_volume.value <= 0:
             raise Undefined("gas_volume: no gas was sampled")
         return self.gas_volume.value * to_normal(self.meter_temperature.value, self.barometric_pressure.value)
-
-    def at_measured_oxygen(self) -> "Sampled":
-        return replace(self, oxygen_reference=None)
 
 
 def oxygen_correction(oxygen: Figure | None, reference: float | None, air: float) -> tuple[float, float]:
