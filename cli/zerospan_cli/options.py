@@ -33,6 +33,15 @@ StationFile = Annotated[
         help="The station file. Else $ZEROSPAN_CONFIG, ./van.toml, /etc/zerospan/van.toml.",
     ),
 ]
+Database = Annotated[
+    str | None,
+    Option(
+        "--database", metavar="URL", help="The office's database, in place of -c: postgresql://… or sqlite:///FILE."
+    ),
+]
+FromStation = Annotated[
+    str | None, Option("--station", metavar="NAME", help="With --database: whose record, where several would do.")
+]
 Output = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Also write a .pdf or .xlsx file.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 At = Annotated[
