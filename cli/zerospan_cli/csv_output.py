@@ -11,7 +11,7 @@ from zerospan_budget.errors import InputError
 
 
 @contextmanager
-def csv_output(path: Path | None, record: Path) -> Iterator[TextIO]:
+def csv_output(path: Path | None, record: Path | None) -> Iterator[TextIO]:
     if path is None:
         try:
             yield sys.stdout
@@ -21,7 +21,8 @@ def csv_output(path: Path | None, record: Path) -> Iterator[TextIO]:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return
     target = path.resolve()
-    if target.suffix == ".toml" or (target.parent == record.resolve().parent and target.stem == record.stem):
+    beside_record = record is not None and (target.parent, target.stem) == (record.resolve().parent, record.stem)
+    if target.suffix == ".toml" or beside_record:
         raise InputError(f"-o {path}: that name belongs to the station's own files. Choose another")
     if not target.parent.is_dir() or target.is_dir():
         raise InputError(f"-o {path}: name a file in a folder that exists")

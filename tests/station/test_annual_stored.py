@@ -10,7 +10,7 @@ from support.stations import named
 from zerospan_budget.errors import InputError
 from zerospan_cli.access import open_record
 from zerospan_drivers.reading import Quality
-from zerospan_records.analyses.annual import annual_from_file, annual_from_record
+from zerospan_records.analyses.annual import annual_from_file, annual_from_records
 from zerospan_records.analyses.annual_view import annual_view
 
 BOILER = {"site": "Works", "source": "Boiler"}
@@ -30,7 +30,7 @@ async def work(tmp_path):
 
 
 def stored_year(folder, substance="NOx", year=2026, **more):
-    return annual_view(annual_from_record(*open_record(folder / "van.toml"), "works", substance, year, **more))
+    return annual_view(annual_from_records({"": open_record(folder / "van.toml")}, "works", substance, year, **more))
 
 
 async def test_void_and_overlapping_periods_are_left_out_and_told(work, tmp_path):
@@ -67,7 +67,7 @@ async def test_a_leaking_run_cannot_show_compliance_unless_it_is_excluded(work, 
         'site = "Works"\nsubstance = "dust"\nyear = 2026\nemission_limit = 1000\n[[source]]\nid = "B"\n'
         'stored = "boiler"\nspread = "30 %"\nexclude = [{ measurement = "c/R2", reason = "it leaked" }]'
     )
-    year = annual_from_file(tmp_path / "year.toml", record=lambda: open_record(tmp_path / "van.toml"))
+    year = annual_from_file(tmp_path / "year.toml", records=lambda _: {"": open_record(tmp_path / "van.toml")})
     assert year.budget.conformity == "A"
 
 
@@ -83,6 +83,6 @@ async def test_a_simulated_year_says_so(work, tmp_path):
     ledger, archive = open_record(tmp_path / "van.toml")
     for key, campaign in ledger.campaigns.items():
         ledger.campaigns[key] = replace(campaign, setup=campaign.setup.model_copy(update={"simulated": True}))
-    year = annual_from_record(ledger, archive, "Works", "NOx", 2026)
+    year = annual_from_records({"": (ledger, archive)}, "Works", "NOx", 2026)
     assert year.simulated
     assert "simulated" in year.budget.warnings[0]

@@ -9,8 +9,21 @@ from typer import Argument, Option, Typer
 from zerospan_budget.errors import InputError, Undefined
 from zerospan_daemon.client import Json
 
-from ..access import channel_in_record, send
-from ..options import AsJson, DateOrder, Decimal, Encoding, Headers, Output, Sheet, StationFile, Why, table_options
+from ..access import Origin, send
+from ..options import (
+    AsJson,
+    Database,
+    DateOrder,
+    Decimal,
+    Encoding,
+    FromStation,
+    Headers,
+    Output,
+    Sheet,
+    StationFile,
+    Why,
+    table_options,
+)
 from ..printing.budgets import print_budget, print_drift
 from ..printing.console import say, show
 
@@ -32,6 +45,8 @@ def drift(
     file: Annotated[Path | None, Option(help="A table of pairs, in place of a station's channel.")] = None,
     level: Annotated[float | None, Option(help="The series' span gas. Default: the one last used.")] = None,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
     sheet: Sheet = None,
@@ -40,14 +55,16 @@ def drift(
     as_json: AsJson = False,
 ) -> None:
     """Show mean drift, spread and detection limit."""
+    origin = Origin(config, database, station)
     if channel and not file:
         from zerospan_records.campaigns.drift_views import channel_drift_view
 
-        show(channel_drift_view(*channel_in_record(config, channel), level), as_json, print_drift)
+        show(channel_drift_view(*origin.channel(channel), level), as_json, print_drift)
     elif file and not channel:
         from zerospan_records.campaigns.drift_views import table_drift_view
         from zerospan_records.files.drift_table import read_drift_table
 
+        origin.refuse_office("--file")
         table = read_drift_table(file, None, table_options(decimal, encoding, header, date_order, sheet))
         view = table_drift_view(table)
         show({**view, "warnings": [*table.warnings, *view["warnings"]]}, as_json, print_drift)

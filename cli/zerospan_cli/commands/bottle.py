@@ -4,8 +4,9 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from ..access import open_record, send
-from ..options import AsJson, InCampaign, StationFile, Why
+from .. import subjects
+from ..access import Origin, send
+from ..options import AsJson, Database, FromStation, InCampaign, StationFile, Why
 from ..printing.console import show
 from ..printing.dust import print_bottle
 from .period import From
@@ -59,12 +60,19 @@ def result(
 
 
 @bottle.command("show")
-def show_bottle(name: str, config: StationFile = None, campaign: InCampaign = None, as_json: AsJson = False) -> None:
+def show_bottle(
+    name: str,
+    config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
+    campaign: InCampaign = None,
+    as_json: AsJson = False,
+) -> None:
     """Show a sampling and its results."""
     from zerospan_records.dust.bottles import bottle_view
     from zerospan_records.dust.lookup import find_bottle
     from zerospan_records.dust.views import run_results
 
-    ledger, archive = open_record(config)
+    ledger, archive = Origin(config, database, station).open(subjects.bottle(name, campaign))
     owner, found = find_bottle(ledger, name, campaign)
     show(bottle_view(ledger, archive, owner, found, run_results(ledger, archive, owner)), as_json, print_bottle)

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option, Typer
 
-from ..access import open_record, send
-from ..options import AsJson, At, InCampaign, StationFile, Why, assignments
+from .. import subjects
+from ..access import Origin, open_record, send
+from ..options import AsJson, At, Database, FromStation, InCampaign, StationFile, Why, assignments
 from ..printing.campaigns import print_budgets, print_campaign, print_campaigns
 from ..printing.console import show
 
@@ -115,24 +116,28 @@ def end(
 def show_campaign(
     name: Annotated[str | None, Argument(help="Default: the open campaign.")] = None,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     budgets: Annotated[bool, Option("--budgets", help="Also print every budget.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Show a campaign's results, checks and notes."""
     from zerospan_records.campaigns.views import campaign_view
 
-    view = campaign_view(*open_record(config), name)
+    view = campaign_view(*Origin(config, database, station).open(subjects.campaign(name)), name)
     show(view, as_json, print_campaign)
     if budgets and not as_json:
         print_budgets(view)
 
 
 @campaign.command("list")
-def list_campaigns(config: StationFile = None, as_json: AsJson = False) -> None:
+def list_campaigns(
+    config: StationFile = None, database: Database = None, station: FromStation = None, as_json: AsJson = False
+) -> None:
     """List the campaigns, newest first."""
     from zerospan_records.campaigns.views import campaign_list
 
-    show(campaign_list(open_record(config)[0]), as_json, print_campaigns)
+    show(campaign_list(Origin(config, database, station).open()[0]), as_json, print_campaigns)
 
 
 @commands.command()

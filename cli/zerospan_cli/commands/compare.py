@@ -8,8 +8,9 @@ from typer import Argument, Option, Typer
 
 from zerospan_budget.errors import InputError
 
-from ..access import open_record
-from ..options import AsJson, Decimal, Encoding, Headers, Sheet, StationFile, table_options
+from .. import subjects
+from ..access import Origin
+from ..options import AsJson, Database, Decimal, Encoding, FromStation, Headers, Sheet, StationFile, table_options
 
 commands = Typer()
 
@@ -29,6 +30,8 @@ def compare(
         bool, Option("--as-measured", help="The entry in the channel's unit, not at reference conditions.")
     ] = False,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
@@ -39,23 +42,25 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Compare laboratories' results, or write our own entry."""
+    origin = Origin(config, database, station)
     if file and not (campaign or channel or lab or as_measured):
         from zerospan_records.analyses.comparison import comparison_view
         from zerospan_records.analyses.comparison_document import comparison_document
 
         from ..printing.documents import present
 
+        origin.refuse_office("FILE")
         options = table_options(decimal, encoding, header, sheet=sheet)
         view = comparison_view(file, options, exclude_outliers=exclude_outliers)
         present(view, lambda: comparison_document(view), as_json, output)
     elif campaign and channel and lab and not (file or exclude_outliers):
-        _entry(config, campaign, channel, lab, as_measured=as_measured, output=output, as_json=as_json)
+        _entry(origin, campaign, channel, lab, as_measured=as_measured, output=output, as_json=as_json)
     else:
         raise InputError("give either FILE [--exclude-outliers], or --campaign, --channel and --lab [--as-measured]")
 
 
 def _entry(
-    config: Path | None, campaign: str, channel: str, lab: str, *, as_measured: bool, output: Path | None, as_json: bool
+    origin: Origin, campaign: str, channel: str, lab: str, *, as_measured: bool, output: Path | None, as_json: bool
 ) -> None:
     from zerospan_records.analyses.comparison_entry import entry_document, entry_view, write_entry
 
@@ -64,7 +69,7 @@ def _entry(
 
     if output and output.suffix.lower() not in (".csv", ".pdf", ".xlsx"):
         raise InputError(f"-o {output}: end the file's name in .csv, .pdf or .xlsx")
-    ledger, archive = open_record(config)
+    ledger, archive = origin.open(subjects.campaign(campaign))
     view = entry_view(ledger, archive, campaign, channel, lab, as_measured=as_measured)
     as_csv = output.suffix.lower() == ".csv" if output else not as_json
     if as_csv:

@@ -1,13 +1,15 @@
 """Dust runs. Options are named as the daemon's arguments are, so each command hands on its own."""
 
+from contextlib import suppress
 from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
 from zerospan_daemon.client import NotRunning, request
 
-from ..access import folder_of, open_record, send
-from ..options import AsJson, InCampaign, StationFile, Why
+from .. import subjects
+from ..access import Origin, folder_of, send
+from ..options import AsJson, Database, FromStation, InCampaign, StationFile, Why
 from ..printing.console import show
 from ..printing.dust import print_run, print_run_budgets, print_runs, print_step
 
@@ -225,18 +227,22 @@ def weigh(
 def show_run(
     run: RunName = None,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     budgets: Annotated[bool, Option("--budgets", help="Also print the budgets of both methods.")] = False,
     campaign: InCampaign = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a run: live while it samples, and with its results once it is weighed."""
-    try:
-        view = request(folder_of(config), "dust.show", run=run, campaign=campaign)
-    except NotRunning:
+    origin, view = Origin(config, database, station), None
+    if database is None:
+        with suppress(NotRunning):
+            view = request(folder_of(config), "dust.show", run=run, campaign=campaign)
+    if view is None:
         from zerospan_records.dust.lookup import find_run
         from zerospan_records.dust.views import stored_run_view
 
-        ledger, archive = open_record(config)
+        ledger, archive = origin.open(subjects.dust_run(run, campaign))
         view = stored_run_view(ledger, archive, *find_run(ledger, run, campaign))
     show(view, as_json, print_run)
     if budgets and not as_json:
@@ -244,8 +250,10 @@ def show_run(
 
 
 @dust.command("list")
-def list_runs(config: StationFile = None, as_json: AsJson = False) -> None:
+def list_runs(
+    config: StationFile = None, database: Database = None, station: FromStation = None, as_json: AsJson = False
+) -> None:
     """List the runs and wash bottles, and what each awaits."""
     from zerospan_records.dust.views import run_list
 
-    show(run_list(open_record(config)[0]), as_json, print_runs)
+    show(run_list(Origin(config, database, station).open()[0]), as_json, print_runs)

@@ -8,9 +8,9 @@ from typer import Argument, Option, Typer
 
 from zerospan_budget.errors import InputError
 
-from ..access import channel_in_record, folder_of, send
+from ..access import Origin, folder_of, send
 from ..guide import guide_check
-from ..options import AsJson, At, StationFile, assignments, numbers
+from ..options import AsJson, At, Database, FromStation, StationFile, assignments, numbers
 from ..printing.console import show
 from ..printing.laboratory import print_lab_check, print_lab_checks
 
@@ -123,9 +123,15 @@ def detection_limit(
 
 
 @lab.command("show")
-def show_checks(channel: Channel, config: StationFile = None, as_json: AsJson = False) -> None:
+def show_checks(
+    channel: Channel,
+    config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
+    as_json: AsJson = False,
+) -> None:
     """List an analyzer's laboratory checks, and which are in use."""
     from zerospan_records.laboratory.views import lab_view
 
-    ledger, _, found = channel_in_record(config, channel)
+    ledger, _, found = Origin(config, database, station).channel(channel)
     show(lab_view(ledger, found, time.time_ns() // 1000), as_json, print_lab_checks)

@@ -1,6 +1,7 @@
 """Verifying the record, and copying it."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +9,8 @@ from typer import Argument, Exit, Option, Typer
 
 from zerospan_daemon.client import Json
 
-from ..access import folder_of
-from ..options import AsJson, StationFile
+from ..access import Origin, folder_of
+from ..options import AsJson, Database, FromStation, StationFile
 from ..printing.console import facts, say, show
 
 commands = Typer()
@@ -31,8 +32,8 @@ def _print_verification(found: Json) -> None:
             say(f"{each['name']} is the hash of entry {each['entry']}: nothing up to there has changed.")
 
 
-def _conclude(found: Json, as_json: bool) -> None:
-    show(found, as_json, _print_verification)
+def _conclude(found: Json, as_json: bool, draw: Callable[[Json], None] = _print_verification) -> None:
+    show(found, as_json, draw)
     if not found["intact"]:
         raise Exit(1)
 
@@ -44,13 +45,23 @@ def verify(
         list[str] | None, Option("--hash", metavar="HASH", help="One kept elsewhere, as in a report.")
     ] = None,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     as_json: AsJson = False,
 ) -> None:
     """Check the database file and its chain of hashes."""
     from zerospan_records.store.connection import FILE_NAME
     from zerospan_records.store.verify import verify as verify_file
 
-    _conclude(verify_file(file or folder_of(config) / FILE_NAME, kept or (), _progress).to_json(), as_json)
+    origin = Origin(config, database, station)
+    if file:
+        origin.refuse_office("FILE")
+    if office := origin.office():
+        from ..office_verification import print_records, verify_records
+
+        _conclude(verify_records(office, station, kept or (), _progress), as_json, print_records)
+    else:
+        _conclude(verify_file(file or folder_of(config) / FILE_NAME, kept or (), _progress).to_json(), as_json)
 
 
 @commands.command()
@@ -61,5 +72,7 @@ def backup(
     from zerospan_records.store.archive import Archive
     from zerospan_records.store.backup import back_up
 
-    found = back_up(Archive(folder_of(config)).path, file, _progress)
+    path = Archive(folder_of(config)).path
+    assert path is not None
+    found = back_up(path, file, _progress)
     _conclude({"message": f"Wrote {file}.", "file": str(file), **found.to_json()}, as_json)

@@ -7,8 +7,9 @@ from typer import Argument, Option, Typer
 
 from zerospan_budget.errors import InputError
 
-from ..access import open_record
-from ..options import AsJson, StationFile
+from .. import subjects
+from ..access import Origin
+from ..options import AsJson, Database, FromStation, StationFile
 from ..printing.console import show
 
 commands = Typer()
@@ -25,6 +26,8 @@ def report(
         str | None, Option(metavar="ID", help="Report on this analyzer's history instead: its id or serial number.")
     ] = None,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a campaign's report, as a PDF or a workbook."""
@@ -34,14 +37,16 @@ def report(
         raise InputError("an instrument's report covers all its campaigns. Give a campaign or --instrument, not both")
     if output is not None:
         check_destination(output)
-    ledger, archive = open_record(config)
+    origin = Origin(config, database, station)
     if instrument is not None:
         from zerospan_records.reports.instrument import instrument_report
 
+        ledger, archive = origin.open(subjects.instrument(instrument))
         name, document = instrument, instrument_report(ledger, archive, instrument)
     else:
         from zerospan_records.reports.campaign import campaign_report
 
+        ledger, archive = origin.open(subjects.latest_campaign() if name is None else subjects.campaign(name))
         name = campaign_to_report(ledger, name)
         document = campaign_report(ledger, archive, name)
     path = (output or unused_path(Path(), name)).absolute()

@@ -11,8 +11,8 @@ from zerospan_budget.errors import InputError, suggest
 from zerospan_daemon.client import request
 from zerospan_daemon.location import find_station_file
 
-from ..access import folder_of, open_record, settings_of
-from ..options import AsJson, StationFile
+from ..access import Origin, folder_of, settings_of
+from ..options import AsJson, Database, FromStation, StationFile
 from ..printing.console import say, show
 from ..printing.station import print_events, print_status
 
@@ -103,13 +103,15 @@ def status(config: StationFile = None, as_json: AsJson = False) -> None:
 @commands.command()
 def events(
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     last: Annotated[int, Option(min=1, max=10**9, help="How many.")] = 50,
     as_json: AsJson = False,
 ) -> None:
     """Show the event log."""
     from zerospan_records.campaigns.views import events_view
 
-    ledger, archive = open_record(config)
+    ledger, archive = Origin(config, database, station).open()
     show(events_view(archive.events(last), ledger.setup.timezone), as_json, print_events)
 
 

@@ -5,8 +5,9 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from ..access import open_record
-from ..options import DecimalMark, StationFile
+from .. import subjects
+from ..access import Origin
+from ..options import Database, DecimalMark, FromStation, StationFile
 from .import_checks import checks
 from .import_readings import import_readings
 
@@ -33,13 +34,16 @@ def readings(
         Path | None, Option("-o", "--output", metavar="FILE", help="In place of standard output.")
     ] = None,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
 ) -> None:
     """Write readings as CSV."""
     from zerospan_records.export import Selection, selected_rows, write_csv
 
     from ..csv_output import csv_output
 
-    ledger, archive = open_record(config)
-    rows = selected_rows(ledger, archive, Selection(channel or (), campaign, start, end, average))
+    selection = Selection(channel or (), campaign, start, end, average)
+    ledger, archive = Origin(config, database, station).open(subjects.readings(selection))
+    rows = selected_rows(ledger, archive, selection)
     with csv_output(output, archive.path) as out:
         write_csv(rows, out, decimal_comma=decimal is DecimalMark.comma)

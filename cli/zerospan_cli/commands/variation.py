@@ -7,8 +7,21 @@ from typer import Argument, Option, Typer
 
 from zerospan_budget.errors import InputError
 
-from ..access import open_record
-from ..options import AsJson, DateOrder, Decimal, Encoding, Headers, Output, Sheet, StationFile, table_options
+from .. import subjects
+from ..access import Origin
+from ..options import (
+    AsJson,
+    Database,
+    DateOrder,
+    Decimal,
+    Encoding,
+    FromStation,
+    Headers,
+    Output,
+    Sheet,
+    StationFile,
+    table_options,
+)
 
 commands = Typer()
 
@@ -31,6 +44,8 @@ def variation(
     end: Annotated[str | None, Option("--to", metavar="TIME", help="Only readings before this time.")] = None,
     average: Annotated[str | None, Option(metavar="TIME", help='Take means first, such as "1 min".')] = None,
     config: StationFile = None,
+    database: Database = None,
+    station: FromStation = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
     sheet: Sheet = None,
@@ -46,7 +61,9 @@ def variation(
 
     from ..printing.documents import present
 
+    origin = Origin(config, database, station)
     if file and column and not channel:
+        origin.refuse_office("FILE")
         _refuse("--channel", {"--campaign": campaign, "--from": start, "--to": end, "--average": average})
         options = table_options(decimal, encoding, header, date_order, sheet)
         observed = observed_in_file(file, column, group, flow, options)
@@ -54,7 +71,8 @@ def variation(
         from zerospan_records.export import Selection
 
         _refuse("a file", {"--column": column, "--group": group, "--flow": flow})
-        observed = observed_in_record(*open_record(config), Selection([channel], campaign, start, end, average))
+        selection = Selection([channel], campaign, start, end, average)
+        observed = observed_in_record(*origin.open(subjects.readings(selection)), selection)
     else:
         raise InputError("give either FILE --column HEADER, or --channel NAME")
     result = process_variation(observed, samples)

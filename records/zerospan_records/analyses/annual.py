@@ -10,14 +10,12 @@ from zerospan_budget.budget import Budget
 from zerospan_budget.errors import InputError, Undefined, suggest
 from zerospan_budget.units import parse_quantity
 
-from ..campaigns.ledger import Ledger
 from ..files.fields import at_key, validated
 from ..files.tables import TableOptions
 from ..files.toml import read_toml
-from ..store.archive import Archive
 from .annual_results import Result, result_warnings, with_exclusions, without_overlaps
 from .annual_sheet import AnnualSheet, SourceSheet, SurrogateSheet, amount_in, kilograms_in
-from .annual_stored import name_key, stored_results
+from .annual_stored import Records, name_key, stored_results
 from .annual_table import read_measurements
 from .surrogate import surrogate_from_file
 
@@ -36,9 +34,9 @@ class Year:
 
 
 def annual_from_file(
-    path: Path, options: TableOptions | None = None, record: Callable[[], tuple[Ledger, Archive]] | None = None
+    path: Path, options: TableOptions | None = None, records: Callable[[str], Records] | None = None
 ) -> Year:
-    """`record` is only opened if a source is taken from stored campaigns."""
+    """`records` is given the site, and is only called if a source is taken from stored campaigns."""
     sheet = validated(AnnualSheet, read_toml(path), path)
     with at_key(str(path)):
         with at_key("unit"):
@@ -46,15 +44,14 @@ def annual_from_file(
             sheet = sheet.model_copy(update={"unit": parse_quantity(f"1 {sheet.unit}").unit.symbol})
         stored: Stored = {}
         if any(source.stored for source in sheet.source):
-            if not (sheet.site and sheet.substance and sheet.year and record):
+            if not (sheet.site and sheet.substance and sheet.year and records):
                 raise InputError("a stored source needs a station, and the keys site, substance and year. Add them")
-            stored = stored_results(*record(), sheet.site, sheet.substance, sheet.year, sheet.unit)
+            stored = stored_results(records(sheet.site), sheet.site, sheet.substance, sheet.year, sheet.unit)
         return _year(sheet, path.parent, options or TableOptions(), stored)
 
 
-def annual_from_record(
-    ledger: Ledger,
-    archive: Archive,
+def annual_from_records(
+    records: Records,
     site: str,
     substance: str,
     year: int,
@@ -64,7 +61,7 @@ def annual_from_record(
     limit: str | None = None,
 ) -> Year:
     """Without `sources`, all at which the substance was measured."""
-    stored = stored_results(ledger, archive, site, substance, year, "kg/h")
+    stored = stored_results(records, site, substance, year, "kg/h")
     table = {"site": site, "substance": substance, "year": year, "hours": hours, "emission_limit": limit}
     chosen = [{"id": name, "stored": name} for name in sources or [name for name in stored if stored[name]]]
     return _year(validated(AnnualSheet, table | {"source": chosen}), Path(), TableOptions(), stored)

@@ -1,8 +1,9 @@
 """A year's mass flows of one substance at one site, out of the stored campaigns."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from zerospan_budget.annual import Measurement
@@ -19,6 +20,9 @@ from ..store.archive import Archive
 from ..times import local
 from .annual_results import Result
 
+Records = Mapping[str, tuple[Ledger, Archive]]
+"""By name: a van's own record, or those in the office."""
+
 UNNAMED = "unnamed"
 # The words in which a campaign tells of readings over range, and of a leak.
 _TOO_LOW = ("mean is too low", "result too low")
@@ -29,29 +33,79 @@ def name_key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def stored_results(
-    ledger: Ledger, archive: Archive, site: str, substance: str, year: int, unit: str
-) -> dict[str, list[Result]]:
+def campaigns_at(ledger: Ledger, site: str) -> list[Campaign]:
+    return [each for each in ledger.campaigns.values() if name_key(each.details.site) == name_key(site)]
+
+
+@dataclass(frozen=True)
+class _Visit:
+    record: str
+    campaign: Campaign
+    results: list[Result]
+
+    @property
+    def source(self) -> str:
+        return self.campaign.details.source or UNNAMED
+
+    @property
+    def contribution(self) -> tuple[str, list[Result]] | None:
+        return (name_key(self.source), self.results) if self.results else None
+
+
+def _in_year(
+    ledger: Ledger, archive: Archive, campaign: Campaign, substance: str, year: int, per_kg_h: float
+) -> list[Result]:
+    zone = campaign.setup.timezone
+    last = local(campaign.ending.at.time, zone).year if campaign.ending else year
+    # A sampling may be typed in long after it was made.
+    if not (local(campaign.start.time, zone).year <= year <= last or campaign.runs or campaign.bottles):
+        return []
+    return [
+        replace(each, simulated=campaign.setup.simulated)
+        for each in _results(campaign, campaign_view(ledger, archive, campaign.name), substance, per_kg_h)
+        if each.span and each.span[0].year == year
+    ]
+
+
+def _visits(records: Records, site: str, substance: str, year: int, per_kg_h: float) -> list[_Visit]:
+    """Each campaign once: a van that was restored from a backup has two records with one beginning."""
+    visits: dict[str, _Visit] = {}
+    for record, (ledger, archive) in records.items():
+        for campaign in campaigns_at(ledger, site):
+            visit = _Visit(record, campaign, _in_year(ledger, archive, campaign, substance, year, per_kg_h))
+            first = visits.setdefault(archive.hash_at(campaign.seq), visit)
+            if first.contribution != visit.contribution:
+                raise _two_versions(first, record)
+    for start, visit in visits.items():
+        for record, (ledger, archive) in records.items():
+            twin = ledger.campaigns.get(visit.campaign.seq)
+            moved = twin and name_key(twin.details.site) != name_key(site)
+            if moved and visit.results and archive.hash_at(visit.campaign.seq) == start:
+                raise _two_versions(visit, record)
+    return list(visits.values())
+
+
+def _two_versions(visit: _Visit, other: str) -> InputError:
+    return InputError(
+        f"{visit.record} and {other} both hold the campaign {visit.campaign.name!r}, but differ in its results, "
+        "site or source. Name the records to use, each with --station"
+    )
+
+
+def stored_results(records: Records, site: str, substance: str, year: int, unit: str) -> dict[str, list[Result]]:
     """By source, in order of time. A source that was visited, but not for this substance, has none."""
-    campaigns = [each for each in ledger.campaigns.values() if name_key(each.details.site) == name_key(site)]
-    if not campaigns:
-        sites = filter(None, (each.details.site for each in ledger.campaigns.values()))
-        raise InputError(f"no campaign is stored for the site {site!r}. {suggest(site, sites)}")
-    per_kg_h = parse_quantity("1 kg/h").to(unit)
+    visits = _visits(records, site, substance, year, parse_quantity("1 kg/h").to(unit))
+    if not visits:
+        sites = (each.details.site for ledger, _ in records.values() for each in ledger.campaigns.values())
+        raise InputError(f"no campaign is stored for the site {site!r}. {suggest(site, filter(None, sites))}")
+    uses = Counter(visit.campaign.name for visit in visits if visit.results)
     spelled: dict[str, str] = {}
     found: dict[str, list[Result]] = {}
-    for campaign in campaigns:
-        zone, name = campaign.setup.timezone, campaign.details.source or UNNAMED
-        results = found.setdefault(spelled.setdefault(name_key(name), name), [])
-        last = local(campaign.ending.at.time, zone).year if campaign.ending else year
-        # A sampling may be typed in long after it was made.
-        if local(campaign.start.time, zone).year <= year <= last or campaign.runs or campaign.bottles:
-            view = campaign_view(ledger, archive, campaign.name)
-            results += [
-                replace(each, simulated=campaign.setup.simulated)
-                for each in _results(campaign, view, substance, per_kg_h)
-                if each.span and each.span[0].year == year
-            ]
+    for visit in visits:
+        results = found.setdefault(spelled.setdefault(name_key(visit.source), visit.source), [])
+        # An exclusion must not reach another van's campaign of the same name.
+        prefix = f"{visit.record}:" if visit.record and uses[visit.campaign.name] > 1 else ""
+        results += [replace(each, name=prefix + each.name) for each in visit.results]
     if not any(found.values()):
         raise InputError(f"{site} has no stored result for {substance} in {year}. Check the substance and the year")
     any_real = any(not each.simulated for results in found.values() for each in results)
