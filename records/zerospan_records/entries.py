@@ -8,6 +8,7 @@ from zerospan_budget.uncertainty import SQRT3
 from .files.rule_sets import RuleSet
 from .setup import Cylinder, Setup
 from .stored import Stored
+from .travel.model import History
 
 Role = Literal["before", "between", "after"]
 Level = Literal["info", "warning", "alarm"]
@@ -221,6 +222,17 @@ class PairsImported(Body):
     pairs: tuple[ImportedPair, ...]
 
 
+class HistoryImported(Body):
+    """What a history file knew of one channel and this record did not."""
+
+    kind = "history_imported"
+    channel: int
+    source: str
+    history: History
+    own: dict[int, str]
+    """The hashes of this record's entries that it speaks of, by seq."""
+
+
 class ImportedChannel(Stored):
     channel: int
     added: int
@@ -258,6 +270,10 @@ class PairJudged(Body):
     pair: str
     excluded: bool
     reason: str
+    key: str | None = None
+    """Of a pair that came from another record."""
+    lifts: tuple[str, ...] = ()
+    """The exclusions that it undoes, where the history is shared with other records."""
 
 
 class Withdrawal(InCampaign):

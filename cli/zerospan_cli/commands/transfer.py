@@ -8,6 +8,7 @@ from typer import Option, Typer
 from .. import subjects
 from ..access import Origin
 from ..options import Database, DecimalMark, FromStation, StationFile
+from .history_files import export_history, import_history
 from .import_checks import checks
 from .import_readings import import_readings
 
@@ -18,6 +19,8 @@ commands.add_typer(imports, name="import")
 commands.add_typer(exports, name="export")
 imports.command()(checks)
 imports.command("readings")(import_readings)
+imports.command("history")(import_history)
+exports.command("history")(export_history)
 
 
 @exports.command()

@@ -1,15 +1,16 @@
 """Changes to a drift history: earlier pairs brought in, and pairs taken out with a reason."""
 
+import asyncio
 import re
-from collections import defaultdict
-from collections.abc import Sequence
-from datetime import date
 
 from zerospan_budget.errors import InputError
 from zerospan_records import entries as e
+from zerospan_records.campaigns.twins import twins_of
 from zerospan_records.files.fields import Name
 from zerospan_records.setup import find_channel
-from zerospan_records.times import local
+from zerospan_records.travel.importing import plan_import
+from zerospan_records.travel.model import History
+from zerospan_records.travel.own import table_pairs
 
 from ..client import Json
 from ..desk import Desk
@@ -35,13 +36,7 @@ async def import_checks(
             f"{source}, {far[0]}: the span reading is nowhere near the {span_gas:g} {found.unit} of {cylinder}. "
             "Correct it, or name the right cylinder"
         )
-    known = [
-        pair
-        for batch in ledger.imports.values()
-        if ledger.channels[batch.channel].series_key == found.series_key
-        for pair in batch.pairs
-    ]
-    twins = _twins(pairs, known, ledger.setup.timezone)
+    twins = twins_of(pairs, table_pairs(ledger, found), ledger.setup.timezone)
     new = tuple(pair for place, pair in enumerate(pairs) if place not in twins)
     if new and not dry_run:
         await desk.recorder.save(
@@ -65,48 +60,40 @@ async def import_checks(
     return done(message, warnings, added=len(new), already_there=len(twins), dry_run=dry_run)
 
 
-def _twins(pairs: Sequence[e.ImportedPair], known: Sequence[e.ImportedPair], zone: str) -> dict[int, e.ImportedPair]:
-    """A pair's place → the stored pair that it repeats: the same readings, and not on another day.
-
-    Labels cannot tell pairs apart, since they change with the row and with the format that a file is saved in.
-    """
-
-    def readings(pair: e.ImportedPair) -> tuple[str, ...]:
-        values = (pair.before.zero, pair.before.span, pair.after.zero, pair.after.span)
-        return tuple(f"{value + 0.0:.10g}" for value in values)
-
-    def day(pair: e.ImportedPair) -> date | None:
-        return None if pair.time is None else local(pair.time, zone).date()
-
-    free: defaultdict[tuple[str, ...], list[tuple[date | None, e.ImportedPair]]] = defaultdict(list)
-    for pair in known:
-        free[readings(pair)].append((day(pair), pair))
-    twins: dict[int, e.ImportedPair] = {}
-    # The closest likeness first, so that an undated pair does not use up another's twin.
-    for likeness in ("day and label", "day", "undated"):
-        for place, pair in enumerate(pairs):
-            if place in twins:
-                continue
-            ours, alike = day(pair), free[readings(pair)]
-            for index, (theirs, twin) in enumerate(alike):
-                same = None in (ours, theirs) if likeness == "undated" else ours == theirs
-                if same and (likeness != "day and label" or pair.label == twin.label):
-                    twins[place] = alike.pop(index)[1]
-                    break
-    return twins
+@command("import.history")
+async def import_history(
+    desk: Desk, caller: Caller, source: Name, channels: tuple[History, ...], dry_run: bool = False
+) -> Json:
+    # Years of checks take too long for the loop that polls.
+    plan = await asyncio.to_thread(plan_import, desk.ledger, desk.recorder.archive, channels, source, caller.user)
+    if plan.entries and not dry_run:
+        await desk.recorder.save(*plan.entries)
+        desk.recorder.event("info", "drift", f"The history in {source} is imported.")
+    if not plan.entries:
+        message = f"{source} holds nothing that is not already here."
+    elif dry_run:
+        message = f"This is a dry run: nothing of {source} is stored."
+    else:
+        message = f"The history in {source} is imported. Campaigns that have ended keep their results."
+    return done(message, plan.warnings, channels=plan.channels, dry_run=dry_run)
 
 
 @command("pair.judge")
 async def judge_pair(desk: Desk, caller: Caller, pair: str, excluded: bool, reason: Name) -> Json:
     ledger = desk.ledger
-    every = (
-        each.id for channel in ledger.channels.values() for series in ledger.series_of(channel) for each in series.pairs
-    )
-    if pair not in every:
+    every = {
+        each.id: each
+        for channel in ledger.channels.values()
+        for series in ledger.series_of(channel)
+        for each in series.pairs
+    }
+    if not (found := every.get(pair)):
         raise InputError(f"there is no pair {pair!r}. `zerospan drift CHANNEL` lists the pairs")
-    if excluded == (pair in ledger.exclusions):
+    if excluded == found.excluded:
         raise InputError(f"pair {pair} is {'already' if excluded else 'not'} excluded")
-    await desk.recorder.save(e.PairJudged(by=caller.user, pair=pair, excluded=excluded, reason=reason))
+    await desk.recorder.save(
+        e.PairJudged(by=caller.user, pair=pair, excluded=excluded, reason=reason, key=found.key, lifts=found.exclusions)
+    )
     message = f"Pair {pair} is {'out of' if excluded else 'back in'} its series."
     desk.recorder.event("info", "drift", f"{message} Reason: {reason}")
     return done(message)

@@ -34,7 +34,7 @@ def channel_drift_view(ledger: Ledger, setup: Setup, channel: ChannelSetup, leve
     every = ledger.series_of(channel)
     if level is None:
         usual = usual_span_gas(ledger, setup, channel)
-        newest = max(every, key=lambda series: max(pair.seq for pair in series.pairs), default=None)
+        newest = max(every, key=lambda series: max(pair.order for pair in series.pairs), default=None)
         series = newest or Series(usual[1] if usual else 0.0)
     elif found := series_for(every, level):
         series = found
@@ -45,7 +45,8 @@ def channel_drift_view(ledger: Ledger, setup: Setup, channel: ChannelSetup, leve
     pairs = [
         {
             "name": pair.id,
-            "campaign": pair.label,
+            "campaign": pair.title,
+            "station": pair.station,
             "time": None if pair.time is None else iso(pair.time, setup.timezone),
             "source": pair.source,
             "span_gas": pair.span_gas_before,
@@ -54,7 +55,7 @@ def channel_drift_view(ledger: Ledger, setup: Setup, channel: ChannelSetup, leve
             "verdict": pair.status,
             "detection_limit": None if pair.left_out else next(limits),
             "left_out": list(pair.left_out),
-            "excluded": pair.id in ledger.exclusions,
+            "excluded": pair.excluded,
         }
         for pair in series.pairs
     ]

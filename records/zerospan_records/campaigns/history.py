@@ -31,6 +31,22 @@ class HistoryPair:
     source: str | None = None
     status: str | None = None
     left_out: tuple[str, ...] = ()
+    excluded: bool = False
+    before_seq: int | None = None
+    # The rest is only set in a history that several records share.
+    stored: tuple[int, ...] = ()
+    key: str | None = None
+    station: str | None = None
+    """Where it comes from, if that is another record."""
+    exclusions: tuple[str, ...] = ()
+
+    @property
+    def order(self) -> tuple[int, ...]:
+        return self.stored or (self.seq,)
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.station})" if self.station else self.label
 
     def at_level(self, level: float) -> DriftPair:
         return replace(
@@ -74,7 +90,7 @@ def series_for(every: Iterable[S], span_gas: float) -> S | None:
 def sort_into_series(pairs: Sequence[HistoryPair], exclusions: Mapping[str, str]) -> list[Series]:
     """The first pair that was stored at a level names its series."""
     every: list[Series] = []
-    for pair in sorted(pairs, key=lambda pair: pair.seq):
+    for pair in sorted(pairs, key=lambda pair: pair.order):
         if (series := series_for(every, pair.span_gas_before)) is None:
             every.append(series := Series(pair.span_gas_before))
         reasons = list(pair.left_out)
@@ -82,7 +98,7 @@ def sort_into_series(pairs: Sequence[HistoryPair], exclusions: Mapping[str, str]
             reasons.append("the two checks used span gases of different levels")
         if pair.id in exclusions:
             reasons.append(exclusions[pair.id])
-        series.pairs.append(replace(pair, left_out=tuple(reasons)))
+        series.pairs.append(replace(pair, left_out=tuple(reasons), excluded=pair.id in exclusions))
     for series in every:
         series.pairs.sort(key=lambda pair: (pair.time is not None, pair.time or 0))
     return every
@@ -124,4 +140,5 @@ def measured_pairs(campaign: Campaign, channel: ChannelSetup, timeline: Timeline
             interval.after.check.start.time,
             status=interval.status,
             left_out=flags,
+            before_seq=interval.before.seq,
         )

@@ -14,9 +14,12 @@ from ..laboratory.results import LabRecord
 from ..setup import C, ChannelSetup, Setup
 from ..store.archive import LATEST
 from ..timeline import Timeline
+from ..travel.labs import known_lab_checks
+from ..travel.own import shared_series
 from .campaign import Campaign
 from .history import HistoryPair, Series, imported_pairs, measured_pairs, series_for, sort_into_series
 
+_OF_HISTORIES = (e.SetupChanged, e.Check, e.PairsImported, e.PairJudged, LabChecked)
 _EMPTY_SETUP = Setup(station="", timezone="UTC", oxygen_in_air=20.9, channels=(), cylinders=())
 
 
@@ -32,6 +35,13 @@ class Ledger:
         self.open_seq: int | None = None
         self.imports: dict[int, e.PairsImported] = {}
         self.exclusions: dict[str, str] = {}
+        self.histories: dict[int, e.HistoryImported] = {}
+        self.hashes: dict[int, str] = {}
+        """Of the entries that imported histories speak of."""
+        self.sources: dict[int, tuple[e.Entry, Setup]] = {}
+        """The entries that histories are made from, each with the settings of its time."""
+        self.revisions: dict[int, tuple[int, int]] = {}
+        """The tick and seq of each campaign's newest entry."""
         self.lab_checks: dict[int, LabChecked] = {}
         self.lab_withdrawals: dict[int, tuple[int, str]] = {}
         """The seq of each withdrawal, and its reason."""
@@ -48,6 +58,7 @@ class Ledger:
         ledger = copy(self)
         ledger.channels, ledger.campaigns = dict(self.channels), dict(self.campaigns)
         ledger.imports, ledger.exclusions = dict(self.imports), dict(self.exclusions)
+        ledger.sources, ledger.revisions = dict(self.sources), dict(self.revisions)
         ledger._series = {}
         for entry in decisions:
             ledger._apply(entry)
@@ -70,6 +81,7 @@ class Ledger:
                 self.open_seq = entry.seq
             case e.InCampaign():
                 self.campaigns[body.campaign] = self._with_logs(self.campaigns[body.campaign].after(entry))
+                self.revisions[body.campaign] = entry.tick, entry.seq
                 if isinstance(body, e.CampaignEnded):
                     self.open_seq = None
             case e.ReadingsImported():
@@ -79,6 +91,8 @@ class Ledger:
                     self.campaigns[campaign.seq] = self._with_logs(campaign)
             case e.PairsImported():
                 self.imports[entry.seq] = body
+            case e.HistoryImported():
+                self.histories, self.hashes = self.histories | {entry.seq: body}, self.hashes | body.own
             case e.PairJudged() if body.excluded:
                 self.exclusions[body.pair] = body.reason
             case e.PairJudged():
@@ -90,6 +104,8 @@ class Ledger:
             case e.GasFeed():
                 self.test_gas = body if body.flowing else None
                 self._feeds = (*self._feeds, (entry.tick, body))
+        if isinstance(body, _OF_HISTORIES):
+            self.sources[entry.seq] = entry, self.setup
 
     def _with_logs(self, campaign: Campaign) -> Campaign:
         return campaign if campaign.logs is self.logs else replace(campaign, logs=self.logs)
@@ -135,6 +151,8 @@ class Ledger:
 
     def series_of(self, channel: ChannelSetup) -> list[Series]:
         key = channel.series_key
+        if key not in self._series and self.imported_histories(channel, simulated=self.setup.simulated):
+            self._series[key] = shared_series(self, channel)
         if key not in self._series:
             same = {number: each for number, each in self.channels.items() if each.series_key == key}
             pairs = [
@@ -145,11 +163,18 @@ class Ledger:
             ]
             for campaign in self.campaigns.values():
                 for number in same.keys() & campaign.channels.keys():
-                    pairs += self._measured(campaign, number)
+                    pairs += self.measured(campaign, number)
             self._series[key] = sort_into_series(pairs, self.exclusions)
         return self._series[key]
 
-    def _measured(self, campaign: Campaign, number: int) -> list[HistoryPair]:
+    def imported_histories(self, channel: ChannelSetup, *, simulated: bool) -> dict[int, e.HistoryImported]:
+        return {
+            seq: each
+            for seq, each in self.histories.items()
+            if each.history.simulated == simulated and self.channels[each.channel].series_key == channel.series_key
+        }
+
+    def measured(self, campaign: Campaign, number: int) -> list[HistoryPair]:
         # This cache outlives the ledger, so that one new entry does not re-judge years of campaigns.
         cached = self._pairs.get((campaign.seq, number))
         if cached is None or cached[0] is not campaign:
@@ -159,14 +184,8 @@ class Ledger:
 
     def lab_record(self, channel: ChannelSetup, campaign: Campaign | None) -> LabRecord:
         """For an ended campaign, as it stood at the end."""
-        until = (campaign.ending_seq if campaign else None) or self.seq
-        known = [
-            check
-            for seq, check in self.lab_checks.items()
-            if seq <= until < self.lab_withdrawals.get(seq, (until + 1,))[0]
-            and self.channels[check.channel].series_key == channel.series_key
-        ]
-        latest = {check.test: check for check in sorted(known, key=lambda check: check.at.time)}
+        known = known_lab_checks(self, channel, campaign)
+        latest = {each.check.test: each.check for each in known if each.withdrawn is None}
         return LabRecord(channel, latest, (campaign or self).setup.timezone)
 
     def statistics_for(

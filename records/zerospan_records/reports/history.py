@@ -10,6 +10,7 @@ from ..entries import Entry, PairJudged
 from ..laboratory.entries import LabWithdrawn
 from ..laboratory.results import lab_result
 from ..setup import ChannelSetup
+from ..travel.labs import known_lab_checks
 from .document import Block, Cell, Facts, Heading, Paragraph
 from .words import digits, figure, sentence, spoken, table, titled, when
 
@@ -49,7 +50,7 @@ def pair_blocks(series: Series, zone: str, *, running_limit: bool = False) -> It
         rows.append(
             [
                 pair.id,
-                ", ".join(dict.fromkeys(filter(None, [pair.label, day]))),
+                ", ".join(dict.fromkeys(filter(None, [pair.title, day]))),
                 gases,
                 *map(figure, (readings.zero_before, readings.zero_after, readings.span_before, readings.span_after)),
                 *(figure(round(delta, 9), 5) for delta in (scaled.zero_delta, scaled.span_delta)),
@@ -60,9 +61,17 @@ def pair_blocks(series: Series, zone: str, *, running_limit: bool = False) -> It
         )
     headers = ["Pair", "Campaign", "Span gas", "Zero before", "Zero after", "Span before", "Span after"]
     yield table([*headers, "Δ zero", "Δ span", "Det. limit", "Verdict", "Left out"], rows)
-    if sources := {pair.seq: pair.source for pair in series.pairs if pair.source}:
+    if sources := {pair.seq: pair.source for pair in series.pairs if pair.source and not pair.station}:
         names = "; ".join(f"pairs {seq}.x from {source}" for seq, source in sources.items())
         yield Paragraph(f"Imported: {names}.", "note")
+    origins: dict[int, dict[str, None]] = {}
+    for pair in series.pairs:
+        if pair.station:
+            origin = f"{pair.source} as imported on {pair.station}" if pair.source else pair.station
+            origins.setdefault(pair.seq, {})[origin] = None
+    if origins:
+        names = "; ".join(f"pairs {seq}.x from {' and '.join(each)}" for seq, each in origins.items())
+        yield Paragraph(f"Brought in by a history file: {names}.", "note")
 
 
 def lab_checks_of(ledger: Ledger, channel: ChannelSetup) -> list[int]:
@@ -72,10 +81,14 @@ def lab_checks_of(ledger: Ledger, channel: ChannelSetup) -> list[int]:
 
 
 def lab_blocks(ledger: Ledger, channel: ChannelSetup, seqs: Sequence[int], zone: str) -> list[Block]:
+    """The record's own checks in `seqs`, and those of other records that are in use."""
     in_use = ledger.lab_record(channel, None).checks
     rows: list[Sequence[Cell]] = []
-    for seq in seqs:
-        check = ledger.lab_checks[seq]
+    for known in known_lab_checks(ledger, channel):
+        check = known.check
+        used = in_use.get(check.test) == check and known.withdrawn is None
+        if not (used if known.station else known.seq in seqs):
+            continue
         found = lab_result(check, channel)
         steps = [
             f"{step.name}{'' if step.gas is None else f' ({digits(step.gas)} {step.unit or channel.unit})'}: "
@@ -87,12 +100,13 @@ def lab_blocks(ledger: Ledger, channel: ChannelSetup, seqs: Sequence[int], zone:
                 ("" if step.gas is None else f"{digits(step.gas)}: ") + digits(step.reading) for step in check.steps
             ]
         verdict = {True: "Passed: ", False: "FAILED: ", None: ""}[found.passed]
-        state = "withdrawn" if seq in ledger.lab_withdrawals else "yes" if in_use.get(check.test) is check else "no"
+        state = "yes" if used else "no" if known.withdrawn is None else "withdrawn"
         done = f"{when(check.at.time, zone, '%Y-%m-%d')}, {'guided' if check.guided else 'typed'}"
         done += f", {check.by}" if check.by else ""
+        done += f", on {known.station}" if known.station else ""
         words = sentence(verdict + found.words)
         rows.append(
-            [str(seq), spoken(check.test), done, "; ".join(steps), figure(found.value, 4, found.unit), words, state]
+            [known.name, spoken(check.test), done, "; ".join(steps), figure(found.value, 4, found.unit), words, state]
         )
     headers = ["Entry", "Test", "Done", "Gases and readings", "Value", "Result", "In use"]
     return [Heading(f"Laboratory checks of {channel.name}"), table(headers, rows)] if rows else []
