@@ -15,8 +15,10 @@ from .commands import (
     bottle,
     campaign,
     check,
+    collect,
     compare,
     dust,
+    fleet,
     laboratory,
     period,
     probe,
@@ -54,6 +56,8 @@ for module in (
     transfer,
     report,
     record,
+    collect,
+    fleet,
     profiles,
 ):
     app.add_typer(module.commands)

@@ -59,6 +59,8 @@ def _settings(station: Station, now: Moment) -> Iterator[Alarm]:
     setup = station.ledger.setup
     if station.settings_problem:
         yield "warning", "settings", station.settings_problem
+    if (office := station.office) and office.needs_a_person and office.reason:
+        yield "warning", "office", office.reason
     if (step := station.recorder.time.last_step) and now.tick - step[0] < _CLOCK_STEP_SHOWN_FOR:
         yield "warning", "clock", step[1]
     today = local(now.time, setup.timezone).date()

@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import signal
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -14,10 +13,11 @@ from .clock import Clock
 from .commands import Caller, dispatch
 from .config import Config
 from .desk import Desk
+from .mqtt.keeper import office_link
 from .recorder import Recorder
 from .server import account_name, serving
 from .station import Station
-from .systemd import feed_watchdog, notify
+from .systemd import feed_watchdog, notify, stop_signal
 
 _WAIT_FOR_LOCK_S = 2.0  # A command run without the daemon holds it about this long.
 
@@ -49,24 +49,22 @@ async def running_station(config: Config, clock: Clock) -> AsyncIterator[Station
         desk.recorder.event(
             "info", "daemon", f"Started: zerospan {desk.ledger.version}, station {config.setup.station}."
         )
-        async with serving(station), asyncio.TaskGroup() as group:
-            work = [poller.run() for poller in station.pollers]
-            work += [desk.recorder.run(), station.keep_current(), feed_watchdog(station.stalled)]
-            tasks = [group.create_task(each) for each in work]
-            try:
-                yield station
-            finally:
-                await station.abandon_check()
-                for task in tasks:
-                    task.cancel()
-        desk.recorder.event("info", "daemon", "Stopped.")
+        async with office_link(station):
+            async with serving(station), asyncio.TaskGroup() as group:
+                work = [poller.run() for poller in station.pollers]
+                work += [desk.recorder.run(), station.keep_current(), feed_watchdog(station.stalled)]
+                tasks = [group.create_task(each) for each in work]
+                try:
+                    yield station
+                finally:
+                    await station.abandon_check()
+                    for task in tasks:
+                        task.cancel()
+            desk.recorder.event("info", "daemon", "Stopped.")
 
 
 async def run_daemon(config: Config) -> None:
-    stop = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    stop = stop_signal()
     async with running_station(config, Clock()):
         notify("READY=1")
         await stop.wait()

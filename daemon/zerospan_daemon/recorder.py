@@ -49,6 +49,11 @@ class Recorder:
             self._writer.close()
             raise
 
+    @property
+    def newest(self) -> int:
+        """The seq of the last entry stored."""
+        return self._writer.newest
+
     def add(self, poll: Poll) -> None:
         self._polls.append(poll)
         self.waiting += len(poll.values)

@@ -16,6 +16,7 @@ from .config import Config, load_config
 from .desk import Desk
 from .figures import Figures
 from .live import Live
+from .mqtt.backlog import Backlog
 from .recorder import Recorder
 
 _LOOK_AT_FILES_EVERY_S = 2.0
@@ -40,6 +41,7 @@ class Station(Desk):
         self.figures = Figures(recorder.archive)
         self.recent_checks: deque[Procedure] = deque(maxlen=2)
         self.settings_problem: str | None = None
+        self.office: Backlog | None = None
         self._check_task: asyncio.Task[None] | None = None
         self._file_times = [_changed_at(path) for path in config.sources]
         if self.ledger.test_gas:

@@ -146,6 +146,7 @@ async def status_view(station: Station) -> Json:
         "revision": ledger.seq,
         "instruments": _instruments(station),
         "alarms": alarms_view(station, fresh, now),
+        "office": station.office and station.office.view(station.recorder.newest, now.tick),
         "check": check,
         "warnings": [],
     }

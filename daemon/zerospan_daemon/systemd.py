@@ -1,10 +1,19 @@
-"""Telling systemd that the daemon is ready, and that it is still alive."""
+"""Living under systemd: saying that we are ready and still alive, and hearing when to stop."""
 
 import asyncio
 import os
+import signal
 import socket
 from collections.abc import Callable
 from contextlib import suppress
+
+
+def stop_signal() -> asyncio.Event:
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    return stop
 
 
 def notify(state: str) -> None:

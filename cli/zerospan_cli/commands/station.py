@@ -13,7 +13,7 @@ from zerospan_daemon.location import find_station_file
 
 from ..access import Origin, folder_of, settings_of
 from ..options import AsJson, Database, FromStation, StationFile
-from ..printing.console import say, show
+from ..printing.console import log_to_stderr, say, show
 from ..printing.station import print_events, print_status
 
 commands = Typer()
@@ -69,17 +69,17 @@ def run(
     """Run the daemon: poll and record until stopped."""
     settings = settings_of(config)
     if check:
+        if settings.mqtt:
+            settings.mqtt.broker.check()
         names = ", ".join(channel.name for channel in settings.setup.every_channel)
         say(f"{settings.path} is sound. Channels: {names or None}.")
         return
     import asyncio
-    import logging
 
     from zerospan_daemon.daemon import run_daemon
     from zerospan_drivers.capture import capture_to_folder
 
-    logging.basicConfig(format="%(levelname)s %(message)s")
-    logging.getLogger("zerospan").setLevel(logging.INFO)
+    log_to_stderr()
     with capture_to_folder(capture) if capture else nullcontext():
         asyncio.run(run_daemon(settings))
 

@@ -24,6 +24,13 @@ def say(text: str = "", style: str | None = None) -> None:
     console().print(text, style=style, soft_wrap=not sys.stdout.isatty())
 
 
+def log_to_stderr() -> None:
+    import logging
+
+    logging.basicConfig(format="%(levelname)s %(message)s")
+    logging.getLogger("zerospan").setLevel(logging.INFO)
+
+
 def heading(text: str) -> None:
     say(f"\n{text}", "bold")
 

@@ -7,7 +7,7 @@ from .console import facts, say, table
 
 
 def print_status(status: Json) -> None:
-    campaign, period = status["campaign"], status["period"]
+    campaign, period, office = status["campaign"], status["period"], status.get("office")
     say(f"{status['station']}{' (SIMULATED)' if status['simulated'] else ''}, {clock_time(status['time'])}", "bold")
     facts(
         [
@@ -18,6 +18,10 @@ def print_status(status: Json) -> None:
                 and f"{period['name']}, {duration(period['duration_s'])}{'' if period['running'] else ', stopped'}",
             ),
             ("Next step", status["next_step"]["text"]),
+            (
+                "Office",
+                office and f"{office['text']}; entries to send: {office['backlog']}. {office['reason'] or ''}".strip(),
+            ),
         ]
     )
     say()

@@ -18,6 +18,7 @@ from zerospan_records.setup import ChannelSetup, Cylinder, Setup
 from ..location import data_folder
 from .instruments import label, read_instrument
 from .keys import CheckKeys, StationKeys
+from .mqtt import MqttKeys, OfficeLink
 from .valve_modules import read_valve_modules
 
 __all__ = ["CheckKeys", "Config", "load_config"]
@@ -29,6 +30,7 @@ class _File(Settings):
     instrument: tuple[dict[str, Any], ...] = ()
     valve_module: tuple[dict[str, Any], ...] = ()
     cylinder: tuple[Cylinder, ...] = ()
+    mqtt: MqttKeys | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Config:
     sources: tuple[Path, ...]
     """Every file and folder whose change would change this."""
     valve_modules: tuple[ValveModule, ...] = ()
+    mqtt: OfficeLink | None = None
 
     @property
     def polled(self) -> tuple[InstrumentSettings, ...]:
@@ -76,6 +79,7 @@ def load_config(path: Path) -> Config:
             check_sharing((*links, *modules))
         except ValueError as error:
             raise InputError(str(error)) from None
+        mqtt = file.mqtt.link(path.parent) if file.mqtt else None
     setup = Setup(
         station=file.station.name,
         timezone=file.station.timezone,
@@ -91,7 +95,7 @@ def load_config(path: Path) -> Config:
         *rule_files(path.parent).values(),
         *(source for each in instruments for source in each.sources),
     )
-    return Config(path, data_folder(path), setup, links, file.check, rule_sets, rules, sources, modules)
+    return Config(path, data_folder(path), setup, links, file.check, rule_sets, rules, sources, modules, mqtt)
 
 
 def _refuse_twins(kind: str, ids: list[str]) -> None:

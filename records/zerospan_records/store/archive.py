@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from sqlalchemy import Executable, Row, func, select, tuple_
+from sqlalchemy import Executable, FromClause, Row, func, select, tuple_
 
 from ..dust import entries as _dust_entries  # noqa: F401 (importing registers their kinds)
 from ..entries import KINDS, Entry, Event
@@ -13,7 +13,6 @@ from ..errors import Failure
 from ..laboratory import entries as _lab_entries  # noqa: F401
 from . import schema
 from .connection import FILE_NAME, from_a_later_version, open_engine, reporting, revision_of
-from .schema import entry, reading
 
 StoredReading = tuple[int, int, int, float | None, int]
 """tick, time, channel, value, quality"""
@@ -27,12 +26,18 @@ class NothingRecorded(Failure):
 
 
 class Archive:
+    path: Path | None
+    """None on a database server."""
+    _entry: FromClause = schema.entry
+    _reading: FromClause = schema.reading
+
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
+        self.label = str(self.path)
         self._engine = open_engine(self.path, write=False)
         revision = None
         if self.path.exists():
-            with reporting(self.path), self._engine.connect() as connection:
+            with reporting(self.label), self._engine.connect() as connection:
                 revision = revision_of(connection)
         if revision is None:
             raise NothingRecorded(
@@ -42,7 +47,7 @@ class Archive:
             raise from_a_later_version(self.path)
 
     def _fetch(self, query: Executable) -> Sequence[Row[*tuple[Any, ...]]]:
-        with reporting(self.path), self._engine.connect() as connection:
+        with reporting(self.label), self._engine.connect() as connection:
             return connection.execute(query).all()
 
     def _entries(self, query: Executable) -> list[Entry]:
@@ -52,12 +57,13 @@ class Archive:
                 entries.append(Entry(seq, tick_us, time_us, KINDS[kind].model_validate_json(body)))
             except (KeyError, ValidationError):
                 raise Failure(
-                    f"{self.path}: entry {seq} cannot be read. It is damaged, or from a later version of zerospan"
+                    f"{self.label}: entry {seq} cannot be read. It is damaged, or from a later version of zerospan"
                 ) from None
         return entries
 
     def decisions(self) -> list[Entry]:
         """Every entry that bears on a result, in order: all but readings and events."""
+        entry = self._entry
         # Two ranges of the index leave the events unread; sorting in SQL would tempt it to scan the table.
         sides = (entry.c.kind < Event.kind, entry.c.kind > Event.kind)
         found = [each for side in sides for each in self._entries(select(entry).where(entry.c.body.is_not(None), side))]
@@ -65,11 +71,13 @@ class Archive:
 
     def events(self, most: int, before_seq: int = LATEST) -> list[Entry]:
         """The newest events, oldest first."""
+        entry = self._entry
         query = select(entry).where(entry.c.body.is_not(None), entry.c.kind == Event.kind, entry.c.seq < before_seq)
         return self._entries(query.order_by(entry.c.seq.desc()).limit(most))[::-1]
 
     def last_tick(self) -> int | None:
         """The tick of the newest thing stored."""
+        entry, reading = self._entry, self._reading
         newest = select(entry.c.seq, entry.c.tick_us).limit(1)
         ticks = [tick for _, tick in self._fetch(newest.order_by(entry.c.seq.desc()))]
         for seq, tick in self._fetch(newest.where(entry.c.body.is_(None)).order_by(entry.c.tick_us.desc())):
@@ -81,6 +89,7 @@ class Archive:
         self, start: int = EARLIEST, end: int = LATEST, channels: Collection[int] | None = None
     ) -> Iterator[StoredReading]:
         """Readings with start ≤ tick < end in the order of their ticks, a page at a time."""
+        entry, reading = self._entry, self._reading
         tick = entry.c.tick_us + reading.c.offset_us
         order = (entry.c.tick_us, entry.c.seq)
         after = (start - schema.LONGEST_BLOCK_US, 0)
@@ -98,13 +107,16 @@ class Archive:
                 .where(*ahead, entry.c.tick_us <= after[0], tuple_(*order) <= after, tick >= start, tick < end)
                 .order_by(*order, reading.c.offset_us, reading.c.channel)
             )
+            if self._engine.name != "sqlite":
+                # Says nothing new, but keeps PostgreSQL's planner from reading all of a van's rows for each page.
+                query = query.where(reading.c.seq.in_([seq for _, seq in blocks]))
             if channels is not None:
                 query = query.where(reading.c.channel.in_(channels))
             yield from self._fetch(query)
 
     def hash_at(self, seq: int) -> str:
         """It vouches for that entry and all before it."""
-        found = self._fetch(select(entry.c.hash).where(entry.c.seq == seq))
+        found = self._fetch(select(self._entry.c.hash).where(self._entry.c.seq == seq))
         if not found:
-            raise Failure(f"{self.path}: entry {seq} is missing. Run: zerospan verify")
+            raise Failure(f"{self.label}: entry {seq} is missing. Run: zerospan verify")
         return bytes(found[0][0]).hex()

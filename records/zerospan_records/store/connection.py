@@ -40,6 +40,16 @@ def revision_of(connection: Connection) -> str | None:
     return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
+def upgrade(connection: Connection, migrations: Path) -> None:
+    # Alembic takes as long to import as all the rest, so an ordinary start does without it.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(migrations).replace("%", "%%"))
+    command.upgrade(config, "head")
+
+
 @contextmanager
 def reporting(path: object) -> Iterator[None]:
     """Turn the driver's errors into ours."""
@@ -47,7 +57,7 @@ def reporting(path: object) -> Iterator[None]:
         yield
     except (DBAPIError, sqlite3.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
-        raise StorageFailure(f"{path}: {cause}") from error
+        raise StorageFailure(f"{path}: {' '.join(str(cause).split())}") from error
 
 
 def from_a_later_version(path: object) -> Failure:

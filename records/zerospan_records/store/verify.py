@@ -4,12 +4,12 @@ import json
 import struct
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, text
 
 from zerospan_budget.errors import InputError
 
@@ -51,53 +51,84 @@ class Verification:
         }
 
 
-def verify(
-    path: Path, kept_hashes: Collection[str] = (), progress: Callable[[float], None] | None = None
-) -> Verification:
+Progress = Callable[[float], None]
+
+
+def verify(path: Path, kept_hashes: Collection[str] = (), progress: Progress | None = None) -> Verification:
     """It reads in short transactions and stops at the entry that was newest when it began, so the daemon may run."""
+    with verifying(kept_hashes) as found:
+        if not path.is_file():
+            raise InputError(f"{path}: this is no file. Name a database file, or record something first")
+        try:
+            with reporting(path), open_engine(path, write=False).connect() as connection:
+                _examine(connection, path, found, progress)
+        except StorageFailure as error:
+            found.damage.append(
+                (None, f"The file cannot be read beyond entry {found.head[0] if found.head else 0}: {error}.")
+            )
+    return found
+
+
+@contextmanager
+def verifying(kept_hashes: Collection[str]) -> Iterator[Verification]:
     found = Verification(hashes=dict.fromkeys(map(_hash_text, kept_hashes)))
-    if not path.is_file():
-        raise InputError(f"{path}: this is no file. Name a database file, or record something first")
-    try:
-        with reporting(path), open_engine(path, write=False).connect() as connection:
-            _examine(connection, path, found, progress)
-    except StorageFailure as error:
-        found.damage.append(
-            (None, f"The file cannot be read beyond entry {found.head[0] if found.head else 0}: {error}.")
-        )
+    yield found
     found.damage += [
         (None, f"No entry has the hash {kept}: this is another record, or it was rewritten or cut short.")
         for kept, seq in found.hashes.items()
         if seq is None
     ]
-    return found
 
 
 def _hash_text(typed: str) -> str:
-    text = "".join(typed.lower().split())
-    if not _SHORTEST_HASH <= len(text) <= 64 or set(text) - set("0123456789abcdef"):
+    digits = "".join(typed.lower().split())
+    if not _SHORTEST_HASH <= len(digits) <= 64 or set(digits) - set("0123456789abcdef"):
         raise InputError(
             f"--hash: {typed!r} is not a hash. Give its 64 hex digits, or at least the first {_SHORTEST_HASH}"
         )
-    return text
+    return digits
 
 
-def _examine(connection: Connection, path: Path, found: Verification, progress: Callable[[float], None] | None) -> None:
-    # Damaged text must be reported, not stop the reading.
-    connection.connection.driver_connection.text_factory = lambda raw: raw.decode(errors="replace")  # type: ignore[union-attr]
+def _examine(connection: Connection, path: Path, found: Verification, progress: Progress | None) -> None:
     if (revision := revision_of(connection)) is None:
         found.damage.append((None, "The file holds no zerospan record."))
         return
     if revision > schema.REVISION:
         raise from_a_later_version(path)
+    read_damaged_text(connection)
     # One statement, so that all four are of the same instant.
     noted, noted_hash, last, listed = connection.exec_driver_sql(
         "SELECT (SELECT seq FROM head), (SELECT hash FROM head), coalesce((SELECT max(seq) FROM entry), 0),"
         " (SELECT json_group_array(json_array(number, name, serial_number, gas, unit, range)) FROM channel)"
     ).one()
+    channels = follow_chain(connection, (noted, noted_hash), last, found, progress)
+    found.damage += channel_damage(channels, {row[0]: row[1:] for row in json.loads(listed)})
+    check_file(connection, found)
+
+
+def read_damaged_text(connection: Connection) -> None:
+    """Damaged text in SQLite must be reported, not stop the reading."""
+    connection.connection.driver_connection.text_factory = lambda raw: raw.decode(errors="replace")  # type: ignore[union-attr]
+
+
+def check_file(connection: Connection, found: Verification) -> None:
+    for (problem,) in connection.exec_driver_sql("PRAGMA integrity_check(10)"):
+        if problem != "ok":
+            found.damage.append((None, f"SQLite finds the file damaged: {problem}."))
+
+
+def follow_chain(
+    connection: Connection,
+    head: tuple[object, object],
+    last: int,
+    found: Verification,
+    progress: Progress | None,
+    scope: str = "TRUE",
+) -> dict[int, list[object]]:
+    """Returns the channels that the chained settings name. `scope` is SQL that picks one record out of several."""
     channels: dict[int, list[object]] = {}
     previous, expected = FIRST_LINK, 1
-    for entry, rows in _entries(connection, last, found):
+    for entry, rows in _entries(connection, last, found, scope):
         seq, kind, time_us, _, body, stored = entry
         if seq != expected:
             found.damage.append(
@@ -111,38 +142,34 @@ def _examine(connection: Connection, path: Path, found: Verification, progress: 
         for kept in found.hashes:
             if found.head[1].startswith(kept):
                 found.hashes[kept] = seq
-        if kind == SetupChanged.kind:
-            with suppress(ValueError):
-                channels |= {
-                    each.number: [*each.identity]
-                    for each in SetupChanged.model_validate_json(body or "").setup.every_channel
-                }
+        channels |= channels_in(kind, body)
         if progress and not seq % _ENTRIES_A_PAGE:
             progress(seq / last)
-    if isinstance(noted, int) and noted > last:
+    if isinstance(noted := head[0], int) and noted > last:
         found.damage.append((last + 1, f"{_numbers(last + 1, noted)} removed from the end."))
-    elif (noted, noted_hash) != (last, previous):
+    elif head != (last, previous):
         found.damage.append((last, "The note of the newest entry does not match it: the end was changed or added to."))
-    found.damage += _channel_damage(channels, {row[0]: row[1:] for row in json.loads(listed)})
-    for (problem,) in connection.exec_driver_sql("PRAGMA integrity_check(10)"):
-        if problem != "ok":
-            found.damage.append((None, f"SQLite finds the file damaged: {problem}."))
+    return channels
 
 
-def _entries(connection: Connection, last: int, found: Verification) -> Iterator[tuple[Any, list[Any]]]:
-    done = -(2**63)
-    while True:
-        page = connection.exec_driver_sql(
-            "SELECT seq, kind, time_us, tick_us, body, hash FROM entry WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?",
-            (done, last, _ENTRIES_A_PAGE),
-        ).all()
-        if not page:
-            break
+def channels_in(kind: str, body: str | None) -> dict[int, list[object]]:
+    """By number. None where the entry is no setup, or cannot be read."""
+    if kind == SetupChanged.kind:
+        with suppress(ValueError):
+            return {
+                each.number: [*each.identity]
+                for each in SetupChanged.model_validate_json(body or "").setup.every_channel
+            }
+    return {}
+
+
+def _entries(connection: Connection, last: int, found: Verification, scope: str) -> Iterator[tuple[Any, list[Any]]]:
+    done, span = -(2**63), f"{scope} AND seq > :done AND seq <= :last"
+    entries = text(f"SELECT seq, kind, time_us, tick_us, body, hash FROM entry WHERE {span} ORDER BY seq LIMIT :most")
+    readings = text(f"SELECT seq, offset_us, channel, value, quality FROM reading WHERE {span} ORDER BY 1, 2, 3")
+    while page := connection.execute(entries, {"done": done, "last": last, "most": _ENTRIES_A_PAGE}).all():
         rows = defaultdict(list)
-        query = (
-            "SELECT seq, offset_us, channel, value, quality FROM reading WHERE seq > ? AND seq <= ? ORDER BY 1, 2, 3"
-        )
-        for row in connection.exec_driver_sql(query, (done, page[-1][0])):
+        for row in connection.execute(readings, {"done": done, "last": page[-1][0]}).all():
             rows[row[0]].append(row)
         for entry in page:
             yield entry, rows.pop(entry[0], [])
@@ -150,7 +177,9 @@ def _entries(connection: Connection, last: int, found: Verification) -> Iterator
             (seq, f"Entry {seq} is not there, but {len(own)} readings are filed under it.") for seq, own in rows.items()
         ]
         done = page[-1][0]
-    query = "SELECT count(*) FROM reading WHERE seq > coalesce((SELECT max(seq) FROM entry), 0)"
+    query = (
+        f"SELECT count(*) FROM reading WHERE {scope} AND seq > coalesce((SELECT max(seq) FROM entry WHERE {scope}), 0)"
+    )
     if stray := connection.exec_driver_sql(query).scalar():
         found.damage.append((None, f"{stray} readings lie beyond the last entry."))
 
@@ -175,7 +204,7 @@ def _place(seq: int, kind: object, time_us: Any) -> str:
         return f"entry {seq} ({kind})"
 
 
-def _channel_damage(chained: dict[int, list[object]], listed: dict[int, list[object]]) -> list[tuple[int | None, str]]:
+def channel_damage(chained: dict[int, list[object]], listed: dict[int, list[object]]) -> list[tuple[int | None, str]]:
     def differs(one: object, other: object) -> bool:
         # SQLite's JSON keeps 15 digits.
         return (

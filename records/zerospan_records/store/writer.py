@@ -11,7 +11,7 @@ from sqlalchemy import Connection, insert, select
 from ..entries import Body, Entry, Moment, SetupChanged
 from . import schema
 from .chain import FIRST_LINK, ReadingRow, link
-from .connection import FILE_NAME, from_a_later_version, open_engine, reporting, revision_of
+from .connection import FILE_NAME, from_a_later_version, open_engine, reporting, revision_of, upgrade
 from .lock import FolderLock
 
 # Readings skip SQLAlchemy's handling of each row's parameters, which costs more than SQLite's own work.
@@ -43,6 +43,7 @@ class Writer:
                 self._connection = open_engine(self.path, write=True).connect()
                 with self._connection.begin():
                     _migrate(self._connection, self.path)
+                    self.newest: int = self._connection.exec_driver_sql(_NEWEST).scalar() or 0
         except BaseException:
             self._lock.release()
             raise
@@ -72,6 +73,7 @@ class Writer:
                     self._list_channels(body)
                 entries.append(Entry(seq, now.tick, now.time, body))
             self._connection.exec_driver_sql("UPDATE head SET seq = ?, hash = ?", (seq, previous))
+        self.newest = seq
         return entries
 
     def close(self) -> None:
@@ -105,10 +107,4 @@ def _migrate(connection: Connection, path: Path) -> None:
         return
     if revision and revision > schema.REVISION:
         raise from_a_later_version(path)
-    # Alembic takes as long to import as all the rest, so an ordinary start does without it.
-    from alembic import command
-    from alembic.config import Config
-
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-    command.upgrade(config, "head")
+    upgrade(connection, Path(__file__).with_name("migrations"))

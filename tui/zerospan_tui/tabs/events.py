@@ -7,6 +7,7 @@ from zerospan_budget.display import clock_time
 from zerospan_daemon.client import Json
 
 from ..look import alarm, dim, warning
+from ..widgets.bars import office_state
 from ..widgets.rows import Rows
 from ..widgets.sheet import Sheet
 from ..widgets.table import Column
@@ -25,12 +26,19 @@ class EventsTab(Tab):
 
     def compose(self) -> ComposeResult:
         self._rows, self._full, self._events = Rows(), Sheet(id="full"), {}
-        yield from (self._rows, self._full)
+        self._office = Sheet()
+        self._office.display = False
+        yield from (self._office, self._rows, self._full)
 
     async def fetch(self, status: Json) -> Json:
         return await self.session.ask("events", most=_MOST)
 
     def draw(self) -> None:
+        office = self.session.status and self.session.status.get("office")
+        self._office.display = bool(office)
+        if office:
+            details = f"  Entries to send: {office['backlog']}. {office['reason'] or 'Connected.'}"
+            self._office.show(office_state(office) + dim(details))
         events = {each["name"]: each for each in reversed(self.data["events"])} if self.data else {}
         if events.keys() != self._events.keys():
             following = self._rows.selected == next(iter(self._events), self._rows.selected)

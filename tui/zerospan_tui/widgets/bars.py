@@ -56,7 +56,15 @@ def station_line(session: Session, width: int) -> Text:
     for name in names:
         if Text("  ").join(parts).cell_len > width - _CLOCK:
             parts = [each for each in parts if each is not name]
-    return _spread(Text("  ").join(parts), Text(status["time"][11:19]), width)
+    left, right = Text("  ").join(parts), Text(status["time"][11:19])
+    if (office := status.get("office")) and left.cell_len + office_state(office).cell_len + 3 + _CLOCK <= width:
+        right = Text.assemble(office_state(office), "  ", right)
+    return _spread(left, right, width)
+
+
+def office_state(office: Json) -> Text:
+    """Being behind is no fault: a van works alone."""
+    return Text.assemble(("office ", DIM), (office["text"], WARN if office["state"] == "refused" else ""))
 
 
 def tab_line(titles: Sequence[str], current: int, session: Session, width: int) -> Text:
