@@ -85,3 +85,20 @@ async def test_what_is_due_comes_from_a_vans_newest_record_after_a_restore_and_a
     assert due == [("z", "linearity", -32), ("z", "new", 10), ("z", "NO-800", 60)]
     assert len(fleet(tmp_path, within_days=59)["due"]) == 2
     assert "0 problems" in zerospan("fleet", "dismiss", "a", "--database", url_in(tmp_path))
+
+
+async def test_the_fleet_on_postgresql_counts_a_restored_vans_pairs_once(tmp_path, postgres_url):
+    database = ("--database", postgres_url)
+    async with van_named(tmp_path, "a", 0) as van:
+        await measure(van, "shared", 1)
+    shutil.copytree(tmp_path / "a", tmp_path / "restored")
+    for folder, zero in (("a", 2), ("restored", 6)):
+        async with van_named(tmp_path, "a", zero, folder=folder) as van:
+            await measure(van, folder, zero)
+        assert bool(copy_to_office(tmp_path / folder / "data", postgres_url, "a")) == (folder == "restored")
+    assert "a~2" in zerospan("fleet", "accept", "a", *database)
+    assert copy_to_office(tmp_path / "restored/data", postgres_url, "a") is None
+    view = json.loads(zerospan("fleet", *database, "--analyzer", "CLD-1", "--json"))
+    (series,) = view["analyzers"][0]["series"]
+    assert (series["n"], series["zero"]["mean"]) == (3, 3)
+    assert "a lacks 1 of the 3 pairs" in view["warnings"][0]

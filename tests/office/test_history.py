@@ -2,13 +2,16 @@
 
 import json
 import shutil
+from datetime import datetime
 
 import pytest
 
 from support.fleet import collect, exported, fleet, measure, take, van_named
 from support.stations import STATION
 from zerospan_budget import InputError
+from zerospan_cli.printing.laboratory import print_lab_checks
 from zerospan_records.campaigns.ledger import Ledger
+from zerospan_records.laboratory.views import lab_view
 from zerospan_records.reports.instrument import instrument_report
 from zerospan_records.travel.file import read_histories
 
@@ -116,6 +119,34 @@ async def test_one_spreadsheet_on_two_vans_counts_once_with_its_true_repeats(a, 
     await judge(a, 1, excluded=False)
     await take(b, exported(a))
     assert await counted(a) == await counted(b) == [1, 2, 2, 3, 3]
+
+
+async def test_a_measured_pair_that_is_also_in_a_spreadsheet_counts_once(a, b, tmp_path):
+    await measure(a, "kiln", 1)
+    readings = {"before": {"zero": 1, "span": 880}, "after": {"zero": 0, "span": 879}}
+    # Midnight in Copenhagen is the day before in UTC. The second row is a true repeat, on the next day.
+    days = [int(datetime.fromisoformat(f"2026-03-0{day}T00:00+01:00").timestamp()) * 10**6 for day in (4, 5)]
+    rows = [{"label": f"row {row}", "time": time, **readings} for row, time in enumerate(days)]
+    for van in (b, a):
+        await van("import.checks", channel="NOx", cylinder="NO-880", source="log.csv", pairs=rows)
+        assert await counted(van) == [1, 1]
+    await take(b, exported(a))
+    assert [pair["left_out"] for pair in await pairs(b)] == [["it repeats the measured pair of kiln (a)"], [], []]
+    await collect(tmp_path, a, b)
+    view = fleet(tmp_path, serial="CLD-1")
+    assert (view["analyzers"][0]["series"][0]["n"], view["warnings"]) == (2, [])
+
+
+async def test_imported_laboratory_checks_are_all_listed_with_their_van(a, b, capsys):
+    request = {"test": "linearity", "channel": "NOx", "gases": [0, 200, 400, 600, 800, 1000]}
+    for van in (a, a, b):
+        await van("lab.typed", request=request, readings=request["gases"])
+    await take(b, exported(a))
+    ledger = b.desk.ledger
+    print_lab_checks(lab_view(ledger, ledger.setup.channels[0], ledger.time))
+    own, second, first = (line.split() for line in capsys.readouterr().out.splitlines() if "linearity" in line)
+    assert (own[-2:], second[-2:], first[0][-3:]) == (["this", "van"], ["earlier", "a"], ".L1")
+    assert str(instrument_report(ledger, b.desk.recorder.archive, "cld")).count(", on a") == 2
 
 
 async def test_a_restored_van_gets_back_what_it_lost_and_a_retyped_check_counts_once(tmp_path):

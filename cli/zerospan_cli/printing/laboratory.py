@@ -35,12 +35,14 @@ def _state(check: Json) -> str:
 
 def print_lab_checks(listing: Json) -> None:
     say(f"{listing['name']}, serial number {listing['serial_number']}", "bold")
+    travelled = any(each["station"] for each in listing["checks"])
     table(
-        (">Entry", "Date", "Check", ">Result", "", "Verdict", "State"),
+        (">Entry", "Date", "Check", ">Result", "", "Verdict", "State", *["Made on"] * travelled),
         (
             (
-                *(each["entry"], clock_time(each["time"])[:10], each["test"]),
+                *(each["name"], clock_time(each["time"])[:10], each["test"]),
                 *(significant(each["value"]), each["unit"], _VERDICTS[each["passed"]], _state(each)),
+                *[each["station"] or "this van"] * travelled,
             )
             for each in listing["checks"]
         ),

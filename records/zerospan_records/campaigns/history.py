@@ -10,6 +10,7 @@ from zerospan_budget.drift import DriftPair, DriftStatistics, drift_statistics
 from ..entries import PairsImported
 from ..setup import ChannelSetup
 from ..timeline import Timeline
+from ..times import local
 from .campaign import Campaign
 from .pairs import intervals_of
 
@@ -33,6 +34,8 @@ class HistoryPair:
     left_out: tuple[str, ...] = ()
     excluded: bool = False
     before_seq: int | None = None
+    zone: str = "UTC"
+    """In which a table's pair was dated."""
     # The rest is only set in a history that several records share.
     stored: tuple[int, ...] = ()
     key: str | None = None
@@ -87,15 +90,41 @@ def series_for(every: Iterable[S], span_gas: float) -> S | None:
     return min(near, key=lambda series: abs(series.level - span_gas), default=None)
 
 
+def _repeats(pairs: Sequence[HistoryPair]) -> dict[str, HistoryPair]:
+    """The id of a table's pair → the measured pair with its readings and its day. Each is repeated once at most."""
+
+    def readings(pair: HistoryPair) -> tuple[str, ...]:
+        return tuple(f"{value + 0.0:.10g}" for value in vars(pair.readings).values())
+
+    if not (dated := [(pair, pair.time) for pair in pairs if pair.source and pair.time is not None]):
+        return {}
+    free: dict[tuple[str, ...], list[HistoryPair]] = {}
+    for pair in pairs:
+        if not pair.source:
+            free.setdefault(readings(pair), []).append(pair)
+    found = {}
+    for pair, time in dated:
+        alike = free.get(readings(pair), [])
+        for place, twin in enumerate(alike):
+            if twin.time is not None and local(twin.time, pair.zone).date() == local(time, pair.zone).date():
+                found[pair.id] = alike.pop(place)
+                break
+    return found
+
+
 def sort_into_series(pairs: Sequence[HistoryPair], exclusions: Mapping[str, str]) -> list[Series]:
     """The first pair that was stored at a level names its series."""
     every: list[Series] = []
-    for pair in sorted(pairs, key=lambda pair: pair.order):
+    pairs = sorted(pairs, key=lambda pair: pair.order)
+    repeats = _repeats(pairs)
+    for pair in pairs:
         if (series := series_for(every, pair.span_gas_before)) is None:
             every.append(series := Series(pair.span_gas_before))
         reasons = list(pair.left_out)
         if not _near(series.level, pair.span_gas_after):
             reasons.append("the two checks used span gases of different levels")
+        if twin := repeats.get(pair.id):
+            reasons.append(f"it repeats the measured pair of {twin.title}")
         if pair.id in exclusions:
             reasons.append(exclusions[pair.id])
         series.pairs.append(replace(pair, left_out=tuple(reasons), excluded=pair.id in exclusions))
@@ -104,7 +133,7 @@ def sort_into_series(pairs: Sequence[HistoryPair], exclusions: Mapping[str, str]
     return every
 
 
-def imported_pairs(seq: int, batch: PairsImported, channel: ChannelSetup) -> Iterator[HistoryPair]:
+def imported_pairs(seq: int, batch: PairsImported, channel: ChannelSetup, zone: str) -> Iterator[HistoryPair]:
     for row, pair in enumerate(batch.pairs, start=1):
         readings = DriftPair(pair.before.zero, pair.after.zero, pair.before.span, pair.after.span)
         yield HistoryPair(
@@ -118,6 +147,7 @@ def imported_pairs(seq: int, batch: PairsImported, channel: ChannelSetup) -> Ite
             pair.time,
             source=batch.source,
             left_out=(pair.left_out,) if pair.left_out else (),
+            zone=zone,
         )
 
 

@@ -159,7 +159,7 @@ class Ledger:
                 pair
                 for seq, batch in self.imports.items()
                 if batch.channel in same
-                for pair in imported_pairs(seq, batch, same[batch.channel])
+                for pair in imported_pairs(seq, batch, same[batch.channel], self.sources[seq][1].timezone)
             ]
             for campaign in self.campaigns.values():
                 for number in same.keys() & campaign.channels.keys():

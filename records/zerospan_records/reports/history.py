@@ -80,14 +80,16 @@ def lab_checks_of(ledger: Ledger, channel: ChannelSetup) -> list[int]:
     return sorted(own, key=lambda seq: ledger.lab_checks[seq].at.time)
 
 
-def lab_blocks(ledger: Ledger, channel: ChannelSetup, seqs: Sequence[int], zone: str) -> list[Block]:
-    """The record's own checks in `seqs`, and those of other records that are in use."""
+def lab_blocks(
+    ledger: Ledger, channel: ChannelSetup, seqs: Sequence[int], zone: str, *, every_imported: bool = False
+) -> list[Block]:
+    """The record's own checks in `seqs`, and those of other records: all, or the ones in use."""
     in_use = ledger.lab_record(channel, None).checks
     rows: list[Sequence[Cell]] = []
     for known in known_lab_checks(ledger, channel):
         check = known.check
         used = in_use.get(check.test) == check and known.withdrawn is None
-        if not (used if known.station else known.seq in seqs):
+        if not ((used or every_imported) if known.station else known.seq in seqs):
             continue
         found = lab_result(check, channel)
         steps = [

@@ -60,7 +60,7 @@ def instrument_report(ledger: Ledger, archive: Archive, instrument_or_serial: st
         every, labs = ledger.series_of(channel), lab_checks_of(ledger, channel)
         blocks = [block for series in every for block in _series(channel, series, zone)]
         blocks = blocks or [Paragraph("It has no pair of checks yet.")]
-        blocks += lab_blocks(ledger, channel, labs, zone)
+        blocks += lab_blocks(ledger, channel, labs, zone, every_imported=True)
         blocks += judgements(decisions, {pair.id for series in every for pair in series.pairs}, labs, zone)
         sections.append(Section(f"{channel.name}, {channel.range:g} {channel.unit}", blocks, new_page=bool(every)))
     digest = archive.hash_at(ledger.seq)

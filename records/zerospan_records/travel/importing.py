@@ -54,7 +54,10 @@ def _misfit(history: History, channels: Sequence[ChannelSetup]) -> str:
     serial = history.serial_number
     if not (own := [each for each in channels if each.serial_number == serial]):
         known = ", ".join(dict.fromkeys(each.serial_number for each in channels)) or "none"
-        return f"This van has no analyzer {serial}; it has {known}. Put the analyzer into the station file first."
+        return (
+            f"This van has no analyzer {serial}; it has {known}. "
+            "Put the analyzer into the station file first, and restart the daemon if it is running."
+        )
     here = "; ".join(f"{each.id}, range {each.range:g} {each.unit}" for each in own)
     return (
         f"The history of {history.title} is not imported: here {serial} has {here}. "

@@ -56,6 +56,7 @@ class _Copies:
 
     pairs: list[Pair]
     source: str | None = None
+    zone: str = "UTC"
 
 
 def _measured(history: History) -> list[_Copies]:
@@ -92,7 +93,7 @@ def _from_tables(history: History) -> list[_Copies]:
             if place in twins:
                 owners[id(twins[place])].pairs.append(pair)
             else:
-                found.append(_Copies([pair], sheet.source))
+                found.append(_Copies([pair], sheet.source, sheet.timezone))
     return found
 
 
@@ -141,6 +142,7 @@ def series_in(history: History, channel: ChannelSetup, places: Mapping[str, Plac
                 copies.source and next(each.source for each in history.sheets if each.entry == entry_of(shown.key)),
                 first.verdict,
                 _once(reason for each in copies.pairs for reason in each.left_out),
+                zone=copies.zone,
                 stored=first.stored,
                 key=None if place.own else shown.key,
                 station=None if place.own else shown.station,

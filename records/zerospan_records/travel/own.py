@@ -85,7 +85,7 @@ class _Reader:
 
     def _sheet(self, entry: e.Entry, batch: e.PairsImported, zone: str) -> None:
         carried = [sheet for seq, each in self.imported.items() if seq < entry.seq for sheet in each.history.sheets]
-        rows = enumerate(imported_pairs(entry.seq, batch, self.channel), start=1)
+        rows = enumerate(imported_pairs(entry.seq, batch, self.channel, zone), start=1)
         self.sheets.append(
             Sheet(
                 entry=self.hash_at(entry.seq),
