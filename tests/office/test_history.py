@@ -128,8 +128,9 @@ async def test_a_measured_pair_that_is_also_in_a_spreadsheet_counts_once(a, b, t
     days = [int(datetime.fromisoformat(f"2026-03-0{day}T00:00+01:00").timestamp()) * 10**6 for day in (4, 5)]
     rows = [{"label": f"row {row}", "time": time, **readings} for row, time in enumerate(days)]
     for van in (b, a):
-        await van("import.checks", channel="NOx", cylinder="NO-880", source="log.csv", pairs=rows)
+        added = await van("import.checks", channel="NOx", cylinder="NO-880", source="log.csv", pairs=rows)
         assert await counted(van) == [1, 1]
+    assert added["warnings"] == ["'row 0' repeats the measured pair of kiln, and does not count again."]
     await take(b, exported(a))
     assert [pair["left_out"] for pair in await pairs(b)] == [["it repeats the measured pair of kiln (a)"], [], []]
     await collect(tmp_path, a, b)

@@ -98,7 +98,9 @@ async def test_faulty_messages_are_each_reported_and_store_nothing(tmp_path, dat
     unwritable = [[[0, 1, 1.0, 0], [0, 1, 2.0, 0]], [[0, 1, float("nan"), 0]], [[60_000_000, 1, 1.0, 0]]]
     with Intake(database_url) as intake:
         for place, (words, payload) in enumerate(faults.items()):
-            assert intake.receive(f"van-{place}", payload) is None
+            answer = intake.receive(f"van-{place}", payload)
+            has_an_id = "version" in words or "entries" in words
+            assert read_answer(answer).refused == "malformed" if has_an_id else answer is None
             ((kind, found),) = (
                 (kind, each) for (name, kind), each in problems(database_url).items() if name == f"van-{place}"
             )

@@ -2,10 +2,11 @@
 
 import asyncio
 import json
+import sqlite3
 import subprocess
 import sys
 from collections import defaultdict
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 
 import aiomqtt
 import pytest
@@ -210,6 +211,25 @@ async def test_junk_and_a_namesake_are_reported_and_stop_nobody(tmp_path, broker
         ("'a\\x00'", "malformed"),
     }
     assert rows_in_office(url) == rows_in_van(first.parent / "data")
+
+
+async def test_the_backlog_ages_while_the_collector_is_down(tmp_path, broker, analyzer, url):
+    async with running_station(load_config(linked_station(tmp_path, broker.url, analyzer.port)), Clock()) as station:
+        async with collecting(broker, url):
+            await office_of(station, state="connected", backlog=0)
+        # It takes one unanswered batch and one unanswered question to tell, of 3 s each.
+        assert (await office_of(station, state="no collector"))["backlog_s"] >= 6
+
+
+async def test_an_entry_that_cannot_be_read_stops_the_copy_there_with_a_warning(
+    tmp_path, broker, analyzer, url, monkeypatch
+):
+    monkeypatch.setattr("zerospan_daemon.mqtt.sender._ASK_AGAIN_S", 0.2)
+    await record_backlog(file := linked_station(tmp_path, broker.url, analyzer.port), 30)
+    with closing(sqlite3.connect(tmp_path / "data" / "zerospan.db")) as db, db:
+        db.execute("UPDATE reading SET quality = x'00' WHERE seq = 20")
+    async with collecting(broker, url), running_station(load_config(file), Clock()) as station:
+        assert "zerospan verify" in (await office_of(station, state="refused", stored=19))["reason"]
 
 
 @pytest.mark.parametrize(

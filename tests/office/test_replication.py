@@ -60,6 +60,7 @@ def test_the_office_ends_equal_to_the_vans_whichever_part_is_killed_in_mid_trans
             if isinstance(running[part], subprocess.Popen):
                 running[part].wait()
             if part == "database":
+                wait_for(lambda: status(stations["van-1"]))
                 wait_for(lambda: "database is failing" in (status(stations["van-1"])["office"]["reason"] or ""))
             start(part)
             reached = stored()

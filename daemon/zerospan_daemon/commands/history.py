@@ -5,6 +5,7 @@ import re
 
 from zerospan_budget.errors import InputError
 from zerospan_records import entries as e
+from zerospan_records.campaigns.history import imported_pairs, repeats
 from zerospan_records.campaigns.twins import twins_of
 from zerospan_records.files.fields import Name
 from zerospan_records.setup import find_channel
@@ -38,13 +39,20 @@ async def import_checks(
         )
     twins = twins_of(pairs, table_pairs(ledger, found), ledger.setup.timezone)
     new = tuple(pair for place, pair in enumerate(pairs) if place not in twins)
-    if new and not dry_run:
-        await desk.recorder.save(
-            e.PairsImported(
-                by=caller.user, channel=found.number, span_gas=span_gas, cylinder=cylinder, source=source, pairs=new
-            )
-        )
     warnings = []
+    if new:
+        batch = e.PairsImported(
+            by=caller.user, channel=found.number, span_gas=span_gas, cylinder=cylinder, source=source, pairs=new
+        )
+        own = list(imported_pairs(0, batch, found, ledger.setup.timezone))
+        repeated = repeats([*(pair for series in ledger.series_of(found) for pair in series.pairs), *own])
+        warnings += [
+            f"{pair.label!r} repeats the measured pair of {repeated[pair.id].title}, and does not count again."
+            for pair in own
+            if pair.id in repeated
+        ]
+        if not dry_run:
+            await desk.recorder.save(batch)
     for place, twin in sorted(twins.items()):
         pair = pairs[place]
         if pair.label != twin.label and not any(re.fullmatch(r"row \d+", each.label) for each in (pair, twin)):

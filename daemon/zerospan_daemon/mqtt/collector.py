@@ -15,7 +15,8 @@ from zerospan_records.office.wire import LARGEST_MESSAGE, Refused
 
 from ..systemd import feed_watchdog, notify, stop_signal
 from .broker import Broker
-from .connection import SLOW_LINK_S, stay_connected, together
+from .connection import UNTIMED, stay_connected
+from .tasks import stop, together
 from .topics import EVERY_RECORD, station_in, topic
 
 _MOST_FROM_ONE_VAN = 16
@@ -96,7 +97,7 @@ class Collector:
             if jobs:
                 self._waiting[station] = jobs  # to the back of the line
             if answer := await asyncio.get_running_loop().run_in_executor(self._thread, self._do, station, job):
-                await client.publish(topic(station, "stored"), answer, timeout=SLOW_LINK_S)
+                await client.publish(topic(station, "stored"), answer, timeout=UNTIMED)
 
     def _do(self, station: str, job: Job) -> bytes | None:
         self._busy_since = time.monotonic()
@@ -121,13 +122,12 @@ def _is_a_name(text: str) -> bool:
 
 
 async def run_collector(broker: Broker, intake: Intake) -> None:
-    stop, collector = stop_signal(), Collector(broker, intake)
+    ending, collector = stop_signal(), Collector(broker, intake)
     work = asyncio.ensure_future(together(collector.run(), feed_watchdog(collector.stalled)))
-    work.add_done_callback(lambda _: stop.set())
+    work.add_done_callback(lambda _: ending.set())
     notify("READY=1")
-    await stop.wait()
+    await ending.wait()
     notify("STOPPING=1")
     if work.done():
         work.result()
-    work.cancel()
-    await asyncio.wait([work])
+    await stop(work)

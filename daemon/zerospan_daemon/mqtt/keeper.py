@@ -10,6 +10,7 @@ from zerospan_records.store.connection import StorageFailure
 
 from ..station import Station
 from .backlog import Backlog
+from .tasks import stop
 
 if TYPE_CHECKING:
     from .link import Link
@@ -47,8 +48,7 @@ class _Keeper:
                     await asyncio.sleep(_LOOK_EVERY_S)
             finally:
                 if running:
-                    running.cancel()
-                    await asyncio.wait([running])
+                    await stop(running)
 
     async def send_the_rest(self) -> None:
         """A van that is switched off in the yard leaves nothing behind."""
@@ -71,5 +71,4 @@ async def office_link(station: Station) -> AsyncIterator[None]:
         yield
         await keeper.send_the_rest()
     finally:
-        task.cancel()
-        await asyncio.wait([task])
+        await stop(task)

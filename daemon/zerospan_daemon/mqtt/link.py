@@ -4,8 +4,8 @@ import asyncio
 import json
 import time
 from contextlib import suppress
-from hashlib import sha256
 from importlib.metadata import version
+from uuid import uuid4
 
 import aiomqtt
 
@@ -17,13 +17,13 @@ from ..config.mqtt import OfficeLink
 from ..station import Station
 from ..status import status_view
 from .backlog import Backlog
-from .connection import SLOW_LINK_S, stay_connected, together
+from .connection import FAREWELL_S, UNTIMED, stay_connected
 from .live_topics import drift_content, live_content, message
 from .sender import Sender
+from .tasks import together
 from .topics import Leaf, level_of, topic
 
 _STATUS_EVERY_S = 60.0
-_FAREWELL_S = 1.0
 _MOST_QUEUED = 64
 
 
@@ -35,12 +35,19 @@ class Link:
 
     async def run(self) -> None:
         will = aiomqtt.Will(topic(self._name, "status"), self._message(None, {"online": False}), 1, retain=True)
-        # The same after a restart, so that the broker drops the dead connection, yet not a namesake's.
-        identifier = "zerospan" + sha256(f"{self._name} {self.sender.record}".encode()).hexdigest()[:15]
+        # Not the station's name: a namesake or a clone would push this van off the broker.
+        identifier = f"zerospan{uuid4().hex[:15]}"
         broker, user = self._settings.broker, level_of(self._name)
         try:
             await stay_connected(
-                broker, user, identifier, self._session, self._trouble, will=will, most_queued=_MOST_QUEUED
+                broker,
+                user,
+                identifier,
+                self._session,
+                self._trouble,
+                will=will,
+                most_queued=_MOST_QUEUED,
+                bytes_to_send=lambda: self.sender.last_batch_bytes,
             )
         finally:
             self.sender.keep_note()
@@ -58,9 +65,8 @@ class Link:
             await together(self._listen(client), self._speak(client))
         finally:
             # The broker keeps the will back when a client leaves in good order.
-            client.timeout = _FAREWELL_S
             with suppress(aiomqtt.MqttError):
-                await self._retain(client, "status", {"online": False}, _FAREWELL_S)
+                await self._retain(client, "status", {"online": False}, FAREWELL_S)
 
     async def _speak(self, client: aiomqtt.Client) -> None:
         await client.subscribe([(topic(self._name, "stored"), 0), (topic(self._name, "status"), 0)])
@@ -74,7 +80,7 @@ class Link:
                 # The will of an earlier connection may fall after this one was made.
                 self._status_is_wrong.set()
 
-    async def _retain(self, client: aiomqtt.Client, leaf: Leaf, content: Json, timeout: float = SLOW_LINK_S) -> None:
+    async def _retain(self, client: aiomqtt.Client, leaf: Leaf, content: Json, timeout: float = UNTIMED) -> None:
         now = iso(self._station.recorder.time.now().time, self._station.ledger.setup.timezone)
         await client.publish(topic(self._name, leaf), self._message(now, content), 1, True, timeout=timeout)
 
@@ -95,7 +101,7 @@ class Link:
             status = await status_view(self._station)
             # Not retained: a last value must never be taken for a present one.
             live = self._message(status["time"], live_content(status))
-            await client.publish(topic(self._name, "live"), live, timeout=SLOW_LINK_S)
+            await client.publish(topic(self._name, "live"), live, timeout=UNTIMED)
             if ledger is not self._station.ledger:
                 ledger = self._station.ledger
                 drift = await asyncio.to_thread(drift_content, ledger)

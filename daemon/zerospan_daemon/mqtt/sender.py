@@ -8,10 +8,10 @@ from pathlib import Path
 import aiomqtt
 
 from zerospan_records.office.outbox import Outbox
-from zerospan_records.office.wire import LARGEST_MESSAGE, Answer, Head, read_answer
+from zerospan_records.office.wire import Answer, Head, fits, read_answer
 
 from .backlog import Backlog
-from .connection import SLOW_LINK_S
+from .connection import UNTIMED
 
 _FEWEST_VALUES, _MOST_VALUES = 1000, 16_000
 """A batch grows while it comes round quickly. Packing a larger one would delay the stamping of readings."""
@@ -37,6 +37,7 @@ class Sender:
         self._awaited: tuple[str, asyncio.Future[Answer]] | None = None
         self._head: Head | None = None
         self._noted_at = 0.0
+        self.last_batch_bytes = 0
         self.hurry = asyncio.Event()
         self.record = self._outbox.first_hash()
         # Only for showing the backlog while there is no network. What is sent rests on the collector's word.
@@ -73,25 +74,33 @@ class Sender:
         size, diverged = _FEWEST_VALUES, False
         while True:
             batch = await self._next_batch(head, size) if head else None
-            if head and batch and len(batch[1]) > LARGEST_MESSAGE:
-                if size == _FEWEST_VALUES:
+            if head and batch and not fits(batch[1]):
+                if size == 1:
                     self._backlog.now("refused", f"{_NOT_STORED}entry {head.seq + 1} is too large to send.", True)
                     await asyncio.sleep(_LOOK_AGAIN_S)
-                size = _FEWEST_VALUES
+                size = 1
                 continue
             began = time.monotonic()
             message = batch or await asyncio.to_thread(self._outbox.question, diverged=diverged)
             answer = await self._ask(client, message, repeat=not batch)
-            quick = answer and time.monotonic() - began < _QUICK_S
-            size = min(2 * size, _MOST_VALUES) if quick and batch else max(size // 2, _FEWEST_VALUES)
-            head = await asyncio.to_thread(self._reached, answer.heads) if answer and answer.heads else None
+            if batch:
+                quick = answer and time.monotonic() - began < _QUICK_S
+                size = min(2 * size, _MOST_VALUES) if quick else max(size // 2, _FEWEST_VALUES)
+            if answer and answer.heads:
+                head = await asyncio.to_thread(self._reached, answer.heads)
+            else:
+                head = None
+                await asyncio.to_thread(self.look_at_backlog)
             if answer is None:
                 continue
             diverged = bool(answer.heads) and head is None
             if answer.refused not in (None, "out-of-sequence"):
-                why = _REFUSALS.get(answer.refused, "it cannot read what is sent. See: zerospan fleet")
+                why = _REFUSALS.get(
+                    answer.refused, "it cannot read what is sent. Run `zerospan verify`, and tell the office."
+                )
                 self._backlog.now("refused", _NOT_STORED + why, needs_a_person=True)
-                head, size = None, _FEWEST_VALUES
+                # An entry at a time, so that all that lies before a faulty one gets through.
+                head, size = None, 1
                 await asyncio.sleep(_ASK_AGAIN_S)
             elif head is None:
                 await asyncio.sleep(_ASK_AGAIN_S / 10)
@@ -108,6 +117,7 @@ class Sender:
                     await asyncio.wait_for(self.hurry.wait(), self._interval)
                 self.hurry.clear()
             if batch := await asyncio.to_thread(self._outbox.batch, head, size):
+                self.last_batch_bytes = len(batch[1])
                 return batch
         return None
 
@@ -116,10 +126,11 @@ class Sender:
         answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
         self._awaited = message[0], answer
         while True:
-            await client.publish(self._topic, message[1], qos=1, timeout=SLOW_LINK_S)
+            await client.publish(self._topic, message[1], qos=1, timeout=UNTIMED)
             await asyncio.wait([answer], timeout=max(_ASK_AGAIN_S, min(self._interval, _LOOK_AGAIN_S)))
             if answer.done():
                 return answer.result()
             if not repeat:
                 return None
             self._backlog.now("no collector", "The broker is reached, but the collector does not answer.")
+            await asyncio.to_thread(self.look_at_backlog)

@@ -90,7 +90,7 @@ def series_for(every: Iterable[S], span_gas: float) -> S | None:
     return min(near, key=lambda series: abs(series.level - span_gas), default=None)
 
 
-def _repeats(pairs: Sequence[HistoryPair]) -> dict[str, HistoryPair]:
+def repeats(pairs: Sequence[HistoryPair]) -> dict[str, HistoryPair]:
     """The id of a table's pair → the measured pair with its readings and its day. Each is repeated once at most."""
 
     def readings(pair: HistoryPair) -> tuple[str, ...]:
@@ -116,14 +116,14 @@ def sort_into_series(pairs: Sequence[HistoryPair], exclusions: Mapping[str, str]
     """The first pair that was stored at a level names its series."""
     every: list[Series] = []
     pairs = sorted(pairs, key=lambda pair: pair.order)
-    repeats = _repeats(pairs)
+    repeated = repeats(pairs)
     for pair in pairs:
         if (series := series_for(every, pair.span_gas_before)) is None:
             every.append(series := Series(pair.span_gas_before))
         reasons = list(pair.left_out)
         if not _near(series.level, pair.span_gas_after):
             reasons.append("the two checks used span gases of different levels")
-        if twin := repeats.get(pair.id):
+        if twin := repeated.get(pair.id):
             reasons.append(f"it repeats the measured pair of {twin.title}")
         if pair.id in exclusions:
             reasons.append(exclusions[pair.id])

@@ -39,12 +39,21 @@ def open_database(typed: str, *, write: bool) -> Database:
 
 
 def _postgresql(url: URL, write: bool) -> Database:
+    settings = {
+        "client_encoding": "utf8",
+        "connect_timeout": _PATIENCE_S,
+        "tcp_user_timeout": 30_000,
+        "keepalives_idle": 30,
+    }
+    if write:
+        # Someone else's lock is then reported, where it would hold up every van in silence.
+        settings["options"] = f"-c lock_timeout={_PATIENCE_S}s -c idle_in_transaction_session_timeout=120s"
     engine = create_engine(
         url.set(drivername="postgresql+psycopg"),
         pool_pre_ping=write,
         # A reader holds no transaction open while a report is drawn.
         isolation_level=None if write else "AUTOCOMMIT",
-        connect_args={"client_encoding": "utf8", "connect_timeout": url.query.get("connect_timeout", _PATIENCE_S)},
+        connect_args={key: value for key, value in settings.items() if key not in url.query},
     )
     return Database(engine, url.set(query={}).render_as_string(hide_password=True), None)
 

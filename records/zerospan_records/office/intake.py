@@ -26,7 +26,7 @@ log = logging.getLogger("zerospan")
 
 _START = Head(seq=0, hash=FIRST_LINK.hex())
 _LOG_AGAIN_AFTER_US = 600_000_000
-_ACCEPT = "To store it beside the first, run: zerospan fleet accept"
+_ACCEPT = "To store it beside the first, run: zerospan fleet accept STATION --database URL"
 
 Copy = Row[*tuple[Any, ...]]
 
@@ -56,12 +56,12 @@ class Intake:
             yield connection
 
     def receive(self, station: str, payload: bytes) -> bytes | None:
-        """The answer, once all that it vouches for is committed. A message that cannot be read gets none."""
+        """The answer, once all that it vouches for is committed. A message without an id gets none."""
         try:
             batch = read_batch(payload)
         except Refused as refusal:
             self.report(station, refusal)
-            return None
+            return _answer(refusal.id, [], refusal.reason) if refusal.id else None
         heads: list[Head] = []
         refused: str | None = None
         try:
@@ -76,7 +76,7 @@ class Intake:
         except StorageFailure as error:
             self._log("", "storage", f"Nothing can be stored, so the vans keep it: {error}")
             refused = "storage"
-        return Answer(version=VERSION, to=batch.id, heads=heads, refused=refused).model_dump_json().encode()
+        return _answer(batch.id, heads, refused)
 
     def report(self, station: str, refusal: Refused) -> None:
         try:
@@ -165,6 +165,10 @@ class Intake:
     def dismiss(self, station: str) -> int:
         with self._transaction() as connection:
             return connection.execute(delete(problem).where(problem.c.station == station)).rowcount
+
+
+def _answer(to: str, heads: list[Head], refused: str | None) -> bytes:
+    return Answer(version=VERSION, to=to, heads=heads, refused=refused).model_dump_json().encode()
 
 
 def _copies(connection: Connection, station: str) -> Sequence[Copy]:

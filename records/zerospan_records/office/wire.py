@@ -4,6 +4,7 @@ import gzip
 import json
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Final, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -33,9 +34,9 @@ SentEntry = tuple[
 
 
 class Refused(Exception):
-    def __init__(self, reason: Reason, message: str) -> None:
+    def __init__(self, reason: Reason, message: str, sender_waits_for: str | None = None) -> None:
         super().__init__(message)
-        self.reason = reason
+        self.reason, self.id = reason, sender_waits_for
 
 
 class _Message(BaseModel):
@@ -53,10 +54,15 @@ class Head(BaseModel):
     hash: Hash
 
 
-class Batch(_Message):
-    """With no entries, it only asks how far the office has come."""
+class _Named(BaseModel):
+    model_config = _Message.model_config
 
     id: Annotated[str, Field(pattern="^[0-9A-Za-z-]{1,64}$")]
+
+
+class Batch(_Named, _Message):
+    """With no entries, it only asks how far the office has come."""
+
     record: Hash
     """The hash of the van's first entry."""
     after: Head | None = None
@@ -73,8 +79,13 @@ class Answer(_Message):
 
 
 def packed(batch: Mapping[str, object]) -> bytes:
-    text = json.dumps({"version": VERSION, **batch}, separators=(",", ":"), ensure_ascii=False)
+    text = json.dumps({"version": VERSION, **batch}, separators=(",", ":"), ensure_ascii=False, default=repr)
     return gzip.compress(text.encode(), compresslevel=3, mtime=0)
+
+
+def fits(payload: bytes) -> bool:
+    """A gzip stream ends with its unpacked length."""
+    return len(payload) <= LARGEST_MESSAGE and int.from_bytes(payload[-4:], "little") <= _LARGEST_UNPACKED
 
 
 def read_batch(payload: bytes) -> Batch:
@@ -90,11 +101,13 @@ def read_batch(payload: bytes) -> Batch:
     try:
         return Batch.model_validate_json(text)
     except ValidationError as error:
-        fault = error.errors(include_input=False)[0]
+        fault, name = error.errors(include_input=False)[0], None
+        with suppress(ValidationError):
+            name = _Named.model_validate_json(text).id
         if fault["loc"] == ("version",) and fault["type"] != "missing":
-            raise Refused("malformed", "A message was of an unknown version. Upgrade the collector.") from None
+            raise Refused("malformed", "A message was of an unknown version. Upgrade the collector.", name) from None
         place = ".".join(map(str, fault["loc"])) or "its JSON"
-        raise Refused("malformed", f"A message was faulty at {place}: {fault['msg']}.") from None
+        raise Refused("malformed", f"A message was faulty at {place}: {fault['msg']}.", name) from None
 
 
 def read_answer(payload: bytes) -> Answer | None:
