@@ -8,7 +8,7 @@ from zerospan_records.times import SECOND, local
 
 from .client import Json
 from .live import Sample
-from .progress import check_before_warnings, window_warnings
+from .progress import running_period_warnings, window_warnings
 from .station import Station
 
 _CLOCK_STEP_SHOWN_FOR = 600 * SECOND
@@ -26,6 +26,15 @@ def _storage(station: Station) -> Iterator[Alarm]:
     recorder = station.recorder
     if recorder.failure:
         yield "alarm", "storage", f"Readings cannot be stored, and {recorder.waiting} wait: {recorder.failure}"
+    if station.disk_shortage:
+        yield "alarm", "disk", station.disk_shortage
+    if station.damaged_files:
+        yield (
+            "alarm",
+            "damaged record",
+            f"The record was damaged, and logging goes on in a new one. The old is {station.damaged_files[-1]} in "
+            f"{station.config.folder}: see the events, then move it to a safe place.",
+        )
     if recorder.lost:
         yield "alarm", "lost readings", f"{recorder.lost} readings were lost because they could not be stored."
 
@@ -47,9 +56,8 @@ def _instruments(station: Station, fresh: Mapping[str, Sample]) -> Iterator[Alar
 
 def _campaign(station: Station, now: Moment) -> Iterator[Alarm]:
     if campaign := station.ledger.open_campaign:
-        if period := campaign.running_period:
-            for message in check_before_warnings(campaign, period):
-                yield "warning", "check before", message
+        for message in running_period_warnings(campaign):
+            yield "warning", "check before", message
         if not station.check_in_progress:
             for message in window_warnings(campaign, now.tick):
                 yield "warning", "check window", message

@@ -2,11 +2,10 @@
 
 import asyncio
 import os
-import time
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-
-from zerospan_records.store.lock import FolderBusy
+from typing import Any
 
 from .client import Json
 from .clock import Clock
@@ -14,37 +13,24 @@ from .commands import Caller, dispatch
 from .config import Config
 from .desk import Desk
 from .mqtt.keeper import office_link
-from .recorder import Recorder
+from .opening import open_recorder
 from .server import account_name, serving
 from .station import Station
 from .systemd import feed_watchdog, notify, stop_signal
 
-_WAIT_FOR_LOCK_S = 2.0  # A command run without the daemon holds it about this long.
-
 
 @asynccontextmanager
-async def open_desk(config: Config, clock: Clock, patience_s: float = 0.0) -> AsyncIterator[Desk]:
-    deadline = time.monotonic() + patience_s
-    while True:
-        try:
-            recorder = Recorder(config.folder, clock)
-            break
-        except FolderBusy:
-            if time.monotonic() >= deadline:
-                raise
-            await asyncio.sleep(0.1)
-    try:
+async def open_desk(config: Config, clock: Clock, *, as_daemon: bool = False) -> AsyncIterator[Desk]:
+    async with open_recorder(config.folder, clock, as_daemon=as_daemon) as recorder:
         desk = Desk(config, recorder)
         await desk.adopt(config)
         yield desk
-    finally:
-        await recorder.close()
 
 
 @asynccontextmanager
 async def running_station(config: Config, clock: Clock) -> AsyncIterator[Station]:
     """If one of its tasks dies, all stop, so that systemd starts a whole daemon again."""
-    async with open_desk(config, clock, _WAIT_FOR_LOCK_S) as desk:
+    async with open_desk(config, clock, as_daemon=True) as desk:
         station = Station(config, desk.recorder)
         desk.recorder.event(
             "info", "daemon", f"Started: zerospan {desk.ledger.version}, station {config.setup.station}."
@@ -64,11 +50,18 @@ async def running_station(config: Config, clock: Clock) -> AsyncIterator[Station
 
 
 async def run_daemon(config: Config) -> None:
-    stop = stop_signal()
-    async with running_station(config, Clock()):
-        notify("READY=1")
-        await stop.wait()
-        notify("STOPPING=1")
+    # A thread that works out a long result must give way quickly to polling and storing.
+    sys.setswitchinterval(0.001)
+    stop = asyncio.ensure_future(stop_signal().wait())
+    # It goes round again when the record proves damaged, and is replaced.
+    while not stop.done():
+        async with running_station(config, Clock()) as station:
+            notify("READY=1")
+            endings: list[asyncio.Future[Any]] = [stop, station.recorder.damage]
+            await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
+            if stop.done():
+                notify("STOPPING=1")
+        config = station.config
 
 
 async def run_alone(config: Config, command: str, arguments: Json) -> Json:

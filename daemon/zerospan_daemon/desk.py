@@ -1,12 +1,14 @@
 """What every command needs: the settings and the record. It works the same with or without instruments."""
 
 import asyncio
+from contextlib import suppress
 from importlib.metadata import version
 
 from zerospan_budget.errors import InputError
 from zerospan_records.campaigns.campaign import Campaign
 from zerospan_records.campaigns.ledger import Ledger
 from zerospan_records.entries import Moment, SetupChanged
+from zerospan_records.store.connection import StorageFailure
 from zerospan_records.times import SECOND, iso, local, parse_time
 
 from .config import Config
@@ -37,7 +39,9 @@ class Desk:
         """Put the settings on record, if they are new to it."""
         change = SetupChanged(setup=self.ledger.numbered(config.setup), version=version("zerospan"))
         same = (change.setup.model_dump(), change.version) == (self.ledger.setup.model_dump(), self.ledger.version)
-        await self.recorder.save(*(() if same else (change,)))
+        # Settings that are on record already let polling begin on a full disk, or behind another program's lock.
+        with suppress(*((StorageFailure,) if same else ())):
+            await self.recorder.save(*(() if same else (change,)))
         self.config = config
 
     def moment(self, typed: str | None, option: str, warnings: list[str]) -> Moment:

@@ -8,12 +8,14 @@ from pathlib import Path
 from zerospan_budget.errors import InputError
 from zerospan_drivers.polling import make_pollers
 from zerospan_drivers.reading import Gas
-from zerospan_records.store.connection import StorageFailure
+from zerospan_records.store.connection import FILE_NAME, DamagedRecord, StorageFailure
+from zerospan_records.store.damage import kept_aside
 
 from .checks.procedure import Procedure
 from .checks.rig import Rig
 from .config import Config, load_config
 from .desk import Desk
+from .disk import keep_reserve, shortage
 from .figures import Figures
 from .live import Live
 from .mqtt.backlog import Backlog
@@ -41,6 +43,9 @@ class Station(Desk):
         self.figures = Figures(recorder.archive)
         self.recent_checks: deque[Procedure] = deque(maxlen=2)
         self.settings_problem: str | None = None
+        self.disk_shortage: str | None = None
+        self.damaged_files: list[str] = []
+        self._look_at_disk()
         self.office: Backlog | None = None
         self._check_task: asyncio.Task[None] | None = None
         self._file_times = [_changed_at(path) for path in config.sources]
@@ -107,10 +112,24 @@ class Station(Desk):
     async def keep_current(self) -> None:
         while True:
             await asyncio.sleep(_LOOK_AT_FILES_EVERY_S)
+            self._look_at_disk()
             with suppress(StorageFailure):
-                async with self.turn:
-                    await self.refresh()
-                await self.figures.catch_up(self.ledger)
+                try:
+                    async with self.turn:
+                        await self.refresh()
+                    # The writer works from its cache, and may not see what a fresh reader does.
+                    await asyncio.to_thread(self.recorder.archive.last_tick)
+                    await self.figures.catch_up(self.ledger)
+                except DamagedRecord as damage:
+                    self.recorder.found_damaged(damage)
+
+    def _look_at_disk(self) -> None:
+        folder = self.config.folder
+        keep_reserve(folder)
+        self.damaged_files = kept_aside(folder / FILE_NAME)
+        earlier, self.disk_shortage = self.disk_shortage, shortage(folder, self.ledger.setup)
+        if self.disk_shortage and not earlier:
+            self.recorder.event("alarm", "disk", self.disk_shortage)
 
 
 def _wiring(config: Config) -> object:

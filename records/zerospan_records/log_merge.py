@@ -1,11 +1,12 @@
 """What a log adds to the record. Nothing is stored here, so a dry run takes the same path."""
 
 import math
+from array import array
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import filterfalse, groupby
 from typing import Any
 
 from zerospan_budget.errors import InputError
@@ -23,11 +24,15 @@ from .timeline import Timeline
 from .times import SECOND, iso
 
 _HARMLESS_STEP = 60 * SECOND
+_NOT_ADDED = 255
+"""In a channel's column of qualities, for a row that has no value or is stored already."""
+_GAP = bytes([_NOT_ADDED])
 
 
 @dataclass(frozen=True)
 class Merge:
-    polls: list[Poll]
+    polls: Iterator[Poll]
+    """Made as they are stored, since millions of them would not fit a small computer."""
     bodies: list[e.Body]
     """Empty where the log adds nothing."""
     view: dict[str, Any]
@@ -45,19 +50,19 @@ def merge_log(
             "another clock, give --timezone or --clock-ahead. Otherwise set this computer's clock"
         )
     warnings = _earlier_imports(ledger, log, channels, reason)
-    rows: dict[int, list[tuple[int, float | None, int]]] = {}
+    added: dict[int, bytearray] = {}
     counts, views = [], []
     for channel, values in zip(channels, log.values, strict=True):
         new = _new_places(ledger, archive, log, ticks, channel, values)
         gas = [(start, end) for start, end, names in ledger.gas_spans if channel.name in names]
         gas = [(start, end) for start, end in gas if start <= ticks[-1] and ticks[0] < end]
         qualities: Counter[str] = Counter()
+        column = added[channel.number] = bytearray([_NOT_ADDED]) * len(ticks)
         for place in new:
             on_test_gas = any(start <= ticks[place] < end for start, end in gas)
-            quality = _quality(channel, values[place], log.statuses[place], on_test_gas)
-            rows.setdefault(place, []).append((channel.number, values[place], quality))
+            column[place] = quality = _quality(channel, values[place], log.statuses[place], on_test_gas)
             qualities[QUALITIES[quality]] += 1
-        present = [value for value in values if not math.isnan(value)]
+        present = array("d", filterfalse(math.isnan, values))
         if not present:
             warnings.append(f"{channel.name} has no value in this log.")
         if left_out := [f"{qualities[name]} {name}" for name in QUALITIES[CHECK:] if qualities[name]]:
@@ -74,10 +79,11 @@ def merge_log(
                 "qualities": dict(qualities),
             }
         )
-    polls = [Poll(ticks[place], log.times[place] - ticks[place], rows[place]) for place in sorted(rows)]
     bodies: list[e.Body] = []
-    if polls:
-        start, end = (e.Moment(tick=poll.tick, time=poll.tick + poll.skew) for poll in (polls[0], polls[-1]))
+    if columns := [column for column in added.values() if column.strip(_GAP)]:
+        first = len(ticks) - max(len(column.lstrip(_GAP)) for column in columns)
+        last = max(len(column.rstrip(_GAP)) for column in columns) - 1
+        start, end = (e.Moment(tick=ticks[place], time=log.times[place]) for place in (first, last))
         imported = e.ReadingsImported(
             by=by,
             instrument=log.instrument,
@@ -91,7 +97,7 @@ def merge_log(
             channels=tuple(counts),
             reason=reason,
         )
-        bodies = [imported, *_amendments(ledger, imported, polls, warnings)]
+        bodies = [imported, *_amendments(ledger, imported, ticks, added, warnings)]
     view = {
         "instrument": log.instrument,
         "file": log.source,
@@ -105,7 +111,15 @@ def merge_log(
         "channels": views,
         "warnings": warnings,
     }
-    return Merge(polls, bodies, view)
+    return Merge(_polls(log, ticks, added), bodies, view)
+
+
+def _polls(log: Log, ticks: Sequence[int], added: Mapping[int, bytearray]) -> Iterator[Poll]:
+    columns = list(zip(added, log.values, added.values(), strict=True))
+    for place, tick in enumerate(ticks):
+        row = [(number, values[place], marks[place]) for number, values, marks in columns if marks[place] != _NOT_ADDED]
+        if row:
+            yield Poll(tick, log.times[place] - tick, row)
 
 
 def _quality(channel: ChannelSetup, value: float, status: int, on_test_gas: bool) -> int:
@@ -114,7 +128,7 @@ def _quality(channel: ChannelSetup, value: float, status: int, on_test_gas: bool
     return CHECK if on_test_gas else OVER_RANGE if value > channel.range else status
 
 
-def _ticks(timeline: Timeline, log: Log, zone: str) -> list[int]:
+def _ticks(timeline: Timeline, log: Log, zone: str) -> Sequence[int]:
     settings = timeline.settings
     # Between these times one skew holds, which spares asking the timeline for every row.
     edges = sorted(
@@ -122,9 +136,9 @@ def _ticks(timeline: Timeline, log: Log, zone: str) -> list[int]:
         for place, (start, _) in enumerate(settings)
         for _, setting in settings[max(place - 1, 0) : place + 1]
     )
-    ticks: list[int] = []
+    ticks = array("q")
     for _, stretch in groupby(log.times, key=lambda time: bisect_right(edges, time)):
-        times = list(stretch)
+        times = array("q", stretch)
         skews = {time - timeline.moment(time).tick for time in (times[0], times[-1])}
         skew = skews.pop()
         for time in times:
@@ -166,7 +180,7 @@ def _new_places(
     ticks: Sequence[int],
     channel: ChannelSetup,
     values: Sequence[float],
-) -> list[int]:
+) -> Sequence[int]:
     # A later step of the clock moves a time's tick, so stored rows are known by their times.
     earlier = [each for each in ledger.logs if each.start.time <= log.times[-1] and log.times[0] <= each.end.time]
     reach = round(LATE * max([log.spacing, *(each.spacing_us for each in earlier)]))
@@ -177,7 +191,7 @@ def _new_places(
         stored[time] = value
         taken.append(tick)
     taken.sort()
-    new, zone = [], ledger.setup.timezone
+    new, zone = array("q"), ledger.setup.timezone
     for place, (time, value) in enumerate(zip(log.times, values, strict=True)):
         if math.isnan(value):
             continue
@@ -201,23 +215,26 @@ def _new_places(
     return new
 
 
-def _touches(campaign: Campaign, polls: Sequence[Poll], ticks: Sequence[int]) -> set[int]:
+def _touches(campaign: Campaign, ticks: Sequence[int], added: Mapping[int, bytearray]) -> set[int]:
     """The channels that get a reading in the campaign's periods, runs or bottles."""
     return {
         number
         for span in campaign.spans.values()
-        for poll in polls[bisect_left(ticks, span.start.tick) : bisect_left(ticks, span.end_tick)]
-        for number, _, _ in poll.values
+        for number, column in added.items()
+        if column[bisect_left(ticks, span.start.tick) : bisect_left(ticks, span.end_tick)].strip(_GAP)
     }
 
 
 def _amendments(
-    ledger: Ledger, imported: e.ReadingsImported, polls: Sequence[Poll], warnings: list[str]
+    ledger: Ledger,
+    imported: e.ReadingsImported,
+    ticks: Sequence[int],
+    added: Mapping[int, bytearray],
+    warnings: list[str],
 ) -> list[e.Body]:
-    ticks = [poll.tick for poll in polls]
     amendments: list[e.Body] = []
     for campaign in ledger.campaigns.values():
-        if not (campaign.ending and (touched := _touches(campaign, polls, ticks))):
+        if not (campaign.ending and (touched := _touches(campaign, ticks, added))):
             continue
         if unknown := [ledger.channels[number].name for number in sorted(touched - campaign.channels.keys())]:
             warnings.append(f"Campaign {campaign.name} ended without {', '.join(unknown)}, and will not use them.")

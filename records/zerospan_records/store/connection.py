@@ -12,10 +12,21 @@ from ..errors import Failure
 
 FILE_NAME = "zerospan.db"
 _BUSY_TIMEOUT_S = 2.0
+_SIGNS_OF_DAMAGE = ("no such table", "no such column", "Could not decode to UTF-8", "unsupported file format")
 
 
 class StorageFailure(Failure):
     pass
+
+
+class DiskFull(StorageFailure):
+    pass
+
+
+class DamagedRecord(StorageFailure):
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause}. Run `zerospan verify`, and restore a backup")
+        self.cause = cause
 
 
 def open_engine(path: Path, *, write: bool) -> Engine:
@@ -25,6 +36,8 @@ def open_engine(path: Path, *, write: bool) -> Engine:
         if write:
             raw.execute("PRAGMA journal_mode = WAL")
             raw.execute("PRAGMA synchronous = FULL")
+            # The log gives back the room that an import, or someone's long read, has made it take.
+            raw.execute(f"PRAGMA journal_size_limit = {8 * 2**20}")
         return raw
 
     engine = create_engine("sqlite://", creator=connect, poolclass=NullPool)
@@ -57,7 +70,12 @@ def reporting(path: object) -> Iterator[None]:
         yield
     except (DBAPIError, sqlite3.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
-        raise StorageFailure(f"{path}: {' '.join(str(cause).split())}") from error
+        words, code = " ".join(str(cause).split()), getattr(cause, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or words.startswith(_SIGNS_OF_DAMAGE):
+            raise DamagedRecord(f"{path} is damaged ({words})") from error
+        raise (DiskFull if code == sqlite3.SQLITE_FULL else StorageFailure)(f"{path}: {words}") from error
+    except UnicodeDecodeError as error:  # SQLite's message quotes the damaged bytes.
+        raise DamagedRecord(f"{path} is damaged (its schema cannot be read)") from error
 
 
 def from_a_later_version(path: object) -> Failure:

@@ -16,6 +16,7 @@ class FolderLock:
     """The kernel drops the lock when its process ends, so a kill leaves nothing stale."""
 
     def __init__(self, folder: Path) -> None:
+        self.folder = folder
         try:
             folder.mkdir(parents=True, exist_ok=True)
             self._fd = os.open(folder / "zerospan.lock", os.O_RDWR | os.O_CREAT, 0o666)
@@ -35,5 +36,5 @@ class FolderLock:
         with suppress(OSError):  # A full disk must not stop the daemon from starting.
             os.pwrite(self._fd, f"{os.getpid():<19}\n".encode(), 0)
 
-    def release(self) -> None:
+    def close(self) -> None:
         os.close(self._fd)

@@ -17,7 +17,7 @@ from ..entries import SetupChanged
 from ..times import iso
 from . import schema
 from .chain import FIRST_LINK, link
-from .connection import StorageFailure, from_a_later_version, open_engine, reporting, revision_of
+from .connection import DamagedRecord, StorageFailure, from_a_later_version, open_engine, reporting, revision_of
 
 _ENTRIES_A_PAGE = 500
 _MOST_FINDINGS = 100
@@ -63,8 +63,9 @@ def verify(path: Path, kept_hashes: Collection[str] = (), progress: Progress | N
             with reporting(path), open_engine(path, write=False).connect() as connection:
                 _examine(connection, path, found, progress)
         except StorageFailure as error:
+            why = error.cause if isinstance(error, DamagedRecord) else error
             found.damage.append(
-                (None, f"The file cannot be read beyond entry {found.head[0] if found.head else 0}: {error}.")
+                (None, f"The file cannot be read beyond entry {found.head[0] if found.head else 0}: {why}.")
             )
     return found
 
@@ -134,7 +135,7 @@ def follow_chain(
             found.damage.append(
                 (expected, f"{_numbers(expected, seq - 1)} removed, ahead of {_place(seq, kind, time_us)}.")
             )
-        elif not _holds(previous, entry, rows):
+        elif not holds(previous, entry, rows):
             what = "its readings were changed, added to or removed" if kind == schema.READINGS else "it was changed"
             found.damage.append((seq, f"At {_place(seq, kind, time_us)}: {what}."))
         previous, expected = stored if isinstance(stored, bytes) else b"", seq + 1
@@ -184,7 +185,7 @@ def _entries(connection: Connection, last: int, found: Verification, scope: str)
         found.damage.append((None, f"{stray} readings lie beyond the last entry."))
 
 
-def _holds(previous: bytes, entry: Any, rows: list[Any]) -> bool:
+def holds(previous: bytes, entry: Any, rows: list[Any]) -> bool:
     seq, kind, time_us, tick_us, body, stored = entry
     try:
         # No body and an empty one hash alike, but only the first marks a block of readings.
