@@ -102,7 +102,7 @@ class Recorder:
             if self.damage.done():
                 raise StorageFailure(f"nothing was saved: {self.damage.result()}. Try again in a moment")
             now, taken = self.time.now(), self.unstored
-            if not (taken.polls or taken.posted or bodies):
+            if not (taken.polls or taken.posted or bodies or imported):
                 return []
             self._polls.clear()
             self._in_commit, self._posted, self.waiting = taken, [], 0

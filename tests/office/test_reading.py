@@ -4,42 +4,28 @@ import asyncio
 import json
 import shutil
 import sqlite3
-from contextlib import closing, redirect_stderr, redirect_stdout
+from contextlib import closing
 from datetime import timedelta
 from functools import cache
-from io import StringIO
 from statistics import fmean
 from types import SimpleNamespace
 
 import pytest
 from pytest import approx
 from sqlalchemy import make_url
-from typer.main import get_command
 
 from support.command import run
 from support.dust import SAMPLER, DustWork, station_with_sampler
+from support.in_process import call, call_json
 from support.office import copy_to_office
 from support.rich_campaign import CO, rich_campaign
 from support.stations import MORNING, HandClock, named, parked_van
 from zerospan_budget.errors import InputError
-from zerospan_cli.app import app
 from zerospan_drivers.simulators.sampler import DustSampler
 from zerospan_records.errors import Failure
 from zerospan_records.office.intake import Intake
 
-ZEROSPAN = get_command(app)  # CliRunner would build it anew for each call.
 YEAR = ("annual", "--site", "Works", "--substance", "NOx", "--year", "2026")
-
-
-def call(*arguments, code=0):
-    with redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as err:
-        exit_code = ZEROSPAN.main([*map(str, arguments)], standalone_mode=False)
-    assert (exit_code or 0) == code, out.getvalue()
-    return SimpleNamespace(stdout=out.getvalue(), stderr=err.getvalue())
-
-
-def call_json(*arguments, code=0):
-    return json.loads(call(*arguments, "--json", code=code).stdout)
 
 
 @cache

@@ -6,6 +6,7 @@ import random
 import shutil
 import sqlite3
 import subprocess
+import threading
 from contextlib import closing, suppress
 
 import pytest
@@ -25,7 +26,9 @@ from zerospan_records.errors import Failure
 from zerospan_records.store import connection
 from zerospan_records.store.archive import Archive
 from zerospan_records.store.connection import StorageFailure
+from zerospan_records.store.journal import Journal
 from zerospan_records.store.verify import verify
+from zerospan_records.store.writer import Poll
 
 POLLED = """
 [station]
@@ -276,3 +279,30 @@ def test_fault_21_a_file_that_is_damaged_or_deleted_under_the_daemon_is_replaced
         assert (process.poll(), status(file)["campaign"]["name"]) == (None, "today")
         assert "removed or replaced" in run("events", "-c", file).stdout
     assert run_json("verify", "-c", file)["intact"]
+
+
+async def test_readings_that_wait_behind_a_long_import_are_on_the_disk_meanwhile(tmp_path, analyzer):
+    config = load_config(write_station(tmp_path, POLLED.format(data="data", port=analyzer.port)))
+    may_end = threading.Event()
+
+    def rows():
+        may_end.wait(60)
+        yield Poll(5, 0, [(1, 7.0, 0)])
+
+    async with running_station(config, Clock()) as station:
+        await eventually(lambda: stored(config.folder))
+        importing = asyncio.ensure_future(station.recorder.save(imported=rows()))
+        wanted = polls(station) + 20
+        try:
+            # What a start after a kill would find.
+            await eventually(
+                lambda: (
+                    len(stored(config.folder)) + len(Journal(config.folder).read(Archive(config.folder)).polls)
+                    >= wanted
+                )
+            )
+        finally:
+            may_end.set()
+        await importing
+        await eventually(lambda: not (config.folder / "zerospan.db-waiting").exists())
+    assert len(stored(config.folder)) == polls(station) + 1
