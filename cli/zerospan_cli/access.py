@@ -1,5 +1,6 @@
 """Reaching the station: changes go through the daemon if it runs, and reading opens the record read-only."""
 
+import os
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -56,7 +57,10 @@ def open_record(station_file: Path | None) -> tuple["Ledger", "Archive"]:
     from zerospan_records.campaigns.ledger import Ledger
     from zerospan_records.store.archive import Archive
 
-    archive = Archive(folder_of(station_file))
+    folder = folder_of(station_file)
+    if folder.is_dir() and not os.access(folder, os.X_OK):
+        raise Failure(f"you may not read the record in {folder}. Join the group that owns that folder")
+    archive = Archive(folder)
     try:
         return Ledger().after(archive.decisions()), archive
     except KeyError as missing:

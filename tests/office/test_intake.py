@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -162,3 +163,12 @@ async def test_a_vans_own_file_is_never_taken_for_the_office(tmp_path):
 def test_any_name_stays_one_level_of_a_topic(name):
     assert not set(level_of(name)) & set("/+#\0")
     assert station_in(topic(name, "record")) == name
+
+
+def test_a_new_sqlite_database_is_open_to_the_group_that_the_umask_lets_in(tmp_path):
+    earlier = os.umask(0o007)
+    try:
+        with Intake(f"sqlite:///{tmp_path}/office.sqlite"):
+            assert (tmp_path / "office.sqlite").stat().st_mode & 0o777 == 0o660
+    finally:
+        os.umask(earlier)

@@ -1,6 +1,7 @@
 """Opening the office's database: PostgreSQL, or a SQLite file."""
 
 import sqlite3
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,6 +65,10 @@ def _sqlite(path: Path, write: bool) -> Database:
         raise InputError(f"--database: there is no file {path}. {mend}; a path from the root needs four slashes")
 
     def connect() -> sqlite3.Connection:
+        if write and not path.exists():
+            # SQLite would make it 0644 whatever the umask, and the collector's group could not write to it.
+            with suppress(OSError):
+                path.touch(exist_ok=False)
         # No WAL: the file has several writers, and a reader may have to roll back what a killed one left.
         raw = sqlite3.connect(path, timeout=_PATIENCE_S, isolation_level=None, check_same_thread=False)
         raw.execute("PRAGMA synchronous = FULL" if write else "PRAGMA query_only = ON")
