@@ -67,3 +67,10 @@ def share_bar(share: float | None, width: int) -> str:
 def clock_time(iso: str | None, *, seconds: bool = True) -> str:
     """An ISO time as the station's wall clock showed it."""
     return iso[: 19 if seconds else 16].replace("T", " ") if iso else "–"
+
+
+def clock_span(start: str | None, end: str | None, unended: str = "–") -> tuple[str, str]:
+    """Both ends of a span. Across a clock change each has its offset, or 02:45 to 02:15 would make no sense."""
+    if start and end and start[-6:] != end[-6:]:
+        return f"{clock_time(start)} {start[-6:]}", f"{clock_time(end)} {end[-6:]}"
+    return clock_time(start), clock_time(end) if end else unended

@@ -13,6 +13,7 @@ from zerospan_budget.units import parse_quantity
 from .campaigns.campaign import Campaign
 from .campaigns.ledger import Ledger
 from .files.fields import at_key
+from .files.formula_guard import guarded
 from .ordering import in_order
 from .setup import find_channel
 from .store.archive import EARLIEST, LATEST, Archive, StoredReading
@@ -61,12 +62,7 @@ def write_csv(rows: Iterable[Row], out: TextIO, *, decimal_comma: bool = False) 
     writer.writerow(("time", "channel", "value", "unit", "quality"))
     for time, name, value, unit, quality in rows:
         number = repr(value).replace(".", ",") if decimal_comma and value is not None else value
-        writer.writerow((time, _inert(name), number, _inert(unit), quality))
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+        writer.writerow((time, guarded(name), number, guarded(unit), quality))
 
 
 def _campaign_ticks(campaign: Campaign) -> tuple[int, int]:

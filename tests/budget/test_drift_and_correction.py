@@ -44,7 +44,7 @@ def test_t_test(t, warned):
     assert any("mean zero drift" in warning for warning in found.warnings) == warned
 
 
-def test_equal_deltas_have_no_spread_whatever_binary_fractions_make_of_them():
+def test_fault_23_equal_deltas_have_no_spread_whatever_binary_fractions_make_of_them():
     found = drift_statistics([DriftPair(0.3, 0.2, 20.9, 20.8), DriftPair(0.1, 0.0, 20.7, 20.6)])
     assert (found.zero.s, found.span.s) == (0, 0)
     assert sum("rounded too coarsely" in warning for warning in found.warnings) == 2

@@ -106,6 +106,6 @@ def test_manual_flow_and_mass_flow():
         (lambda: traverse_points(Duct(1), 2, 0), "from 1"),
     ],
 )
-def test_degenerate_input_gives_a_reason(sum_, reason):
+def test_fault_23_degenerate_input_gives_a_reason(sum_, reason):
     with pytest.raises((Undefined, InputError), match=reason):
         sum_()

@@ -64,15 +64,34 @@ def test_the_example_of_the_emisja_note_of_2017(budget):
     assert percent(budget("sampler-certificate"))["dynamic_pressure"] == approx(0.084)
 
 
-@pytest.mark.parametrize(("example", "key"), [("dust", "meter_temperature"), ("sampler", "duct_temperature")])
+@pytest.mark.parametrize(
+    ("example", "key"),
+    [("dust", "meter_temperature"), ("wash-bottle", "meter_temperature"), ("sampler", "duct_temperature")],
+)
 @pytest.mark.parametrize("errors", [("1 %", "1 %", "1 %"), ("2 °C", "2 K", "3.6 °F")])
-def test_a_temperatures_unit_changes_nothing(budget, example, key, errors):
+def test_fault_24_a_temperatures_unit_changes_nothing(budget, example, key, errors):
     first, *others = (
         budget(example, **{key: f'{{ value = "{value}", max = "{error}" }}'})
         for value, error in zip(("20 °C", "293.15 K", "68 °F"), errors, strict=True)
     )
     for other in others:
         assert [other.value, *(row.u for row in other.rows)] == approx([first.value, *(row.u for row in first.rows)])
+
+
+def test_fault_24_a_thermometers_certificate_may_be_in_any_unit(budget, tmp_path):
+    for unit, low, high, U in (("°C", 0, 300, 1), ("K", 273.15, 573.15, 1), ("°F", 32, 572, 1.8)):
+        (tmp_path / "t.csv").write_text(f"value [{unit}],U [{unit}]\n{low},{U}\n{high},{U}\n", encoding="utf-8")
+        for value in ("0 °C", "273.15 K", "32 °F"):
+            found = budget("dust", meter_temperature=f'{{ value = "{value}", certificate = "t.csv" }}')
+            assert (found.row("meter_temperature").u, found.warnings) == (approx(found.value * 0.5 / 273.15), ())
+
+
+@pytest.mark.parametrize("written", ["20 °C", "293.15 K", "68 °F"])
+def test_fault_24_a_model_converts_no_units_and_so_takes_none(tmp_path, written):
+    text = f'method = "model"\nmodel = "1 / t"\ninput.t = {{ value = "{written}", max = "1 %" }}'
+    (tmp_path / "m.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match="converts no units"):
+        budget_from_file(tmp_path / "m.toml")
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_the_example(study):
     ("values", "reason"),
     [([0.1] * 30, "are the same"), ([1, 2, 4], "needs 20"), ([-1, 1] * 15, "mean is zero"), (range(30), "one group")],
 )
-def test_what_is_undefined_has_a_reason(study, values, reason):
+def test_fault_23_what_is_undefined_has_a_reason(study, values, reason):
     found = study([f"{value},a" for value in values], "x,g", group="g")
     assert any(reason in (each["reason"] or "") for each in found["estimates"])
 

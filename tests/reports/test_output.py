@@ -62,7 +62,7 @@ def texts(book):
 
 
 @pytest.mark.parametrize("text", AWKWARD)
-def test_text_stays_text_wherever_it_stands(tmp_path, text):
+def test_fault_25_text_stays_text_wherever_it_stands(tmp_path, text):
     plot = Plot(text, "x", "y", [Series(text, [(0, 1), (1, 2)])])
     document = holding(Heading(text), Paragraph(text), Facts([("Site", text)]), Table([text], [[text]]), plot)
     assert typeset(tmp_path, document, "-raw").count(text) == 7

@@ -14,7 +14,7 @@ async def messages(van):
     return " ".join(event["message"] for event in (await van("events"))["events"])
 
 
-async def test_a_step_back_loses_no_row_and_keeps_order_and_duration(van):
+async def test_fault_17_a_step_back_loses_no_row_and_keeps_order_and_duration(van):
     await van("campaign.start", name="c")
     await van.log(3600, NOx=0)
     await van("period.start", name="p1")
@@ -35,7 +35,7 @@ async def test_a_step_back_loses_no_row_and_keeps_order_and_duration(van):
     assert (await van.result(period="typed"))["mean"] == 385
 
 
-async def test_a_boot_with_the_clock_behind_goes_on_after_the_newest_row(tmp_path):
+async def test_fault_17_a_boot_with_the_clock_behind_goes_on_after_the_newest_row(tmp_path):
     station = write_station(tmp_path)
     async with parked_van(station) as van:
         await van("campaign.start", name="c")
@@ -49,12 +49,14 @@ async def test_a_boot_with_the_clock_behind_goes_on_after_the_newest_row(tmp_pat
         await van.log(60, NOx=3)
         assert [row[3] for row in stored(van)] == [1] * 6 + [2] * 6 + [3] * 6
         assert "behind the newest record" in await messages(van)
+        assert "The clock stepped forward" in await messages(van)
+        assert (await van("campaign.show"))["periods"][0]["duration_s"] == approx(60)
         await van.check("after", 0, 880)
         (pair,) = (await van("drift", channel="NOx"))["pairs"]
         assert "wrong clock" in pair["left_out"][0]
 
 
-async def test_a_step_while_the_daemon_is_down_does_not_stretch_a_period(tmp_path):
+async def test_fault_17_a_step_while_the_daemon_is_down_does_not_stretch_a_period(tmp_path):
     station = write_station(tmp_path)
     async with parked_van(station) as van:
         await van("campaign.start", name="c")
@@ -80,7 +82,7 @@ async def test_an_ordinary_reboot_counts_its_downtime(tmp_path):
         assert "clock" not in await messages(van)
 
 
-async def test_a_clock_that_is_put_right_after_a_reboot_leaves_the_pair_uncertain(tmp_path):
+async def test_fault_17_a_clock_that_is_put_right_after_a_reboot_leaves_the_pair_uncertain(tmp_path):
     station = write_station(tmp_path)
     async with parked_van(station) as van:
         await van("campaign.start", name="c")

@@ -214,7 +214,7 @@ async def typed_run(work, **changes):
 
 
 @pytest.mark.parametrize("temperatures", [("150 °C", "20 °C"), ("423.15 K", "293.15 K"), ("302 °F", "68 °F")])
-async def test_a_sampler_with_no_link_is_typed_in_point_by_point_in_any_unit(tmp_path, temperatures):
+async def test_fault_24_a_sampler_with_no_link_is_typed_in_point_by_point_in_any_unit(tmp_path, temperatures):
     async with dust_work(tmp_path, NO_LINK) as work:
         run = await typed_run(work, duct_temperature=temperatures[0], meter_temperature=temperatures[1])
     value = 7 / 0.66 * 293.15 / 273.15 * 1013.25 / 1005 * TO_11_PERCENT
@@ -223,7 +223,7 @@ async def test_a_sampler_with_no_link_is_typed_in_point_by_point_in_any_unit(tmp
 
 
 @pytest.mark.parametrize("pressure", ["0 Pa", "-0.1 Pa"])
-async def test_no_dynamic_pressure_is_a_reason_and_never_nan(tmp_path, pressure):
+async def test_fault_23_no_dynamic_pressure_is_a_reason_and_never_nan(tmp_path, pressure):
     async with dust_work(tmp_path, NO_LINK) as work:
         run = await typed_run(work, dynamic_pressure=pressure)
     json.dumps(run, allow_nan=False)
@@ -231,7 +231,7 @@ async def test_no_dynamic_pressure_is_a_reason_and_never_nan(tmp_path, pressure)
     assert "at A1 the dynamic pressure is" in run["no_result"]["flow"]
 
 
-async def test_oxygen_at_that_of_air_leaves_the_mass_flow_but_no_concentration(work):
+async def test_fault_23_oxygen_at_that_of_air_leaves_the_mass_flow_but_no_concentration(work):
     await work.sample(oxygen=20.9)
     run = await work.weigh()
     assert "too near that of air" in run["no_result"]["concentration"]

@@ -185,7 +185,7 @@ async def test_a_step_of_the_clock_does_not_double_a_log(van):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-async def test_the_autumn_hour_comes_in_and_goes_out_as_one_run(van, order):
+async def test_fault_18_the_autumn_hour_comes_in_and_goes_out_as_one_run(van, order):
     two = datetime(2025, 10, 26, 2)
     times = every(600, 7, two - timedelta(minutes=10)) + every(600, 7, two)
     await take(van, horiba(times[::order], list(range(14))[::order]))

@@ -153,7 +153,7 @@ async def test_reference_conditions_use_both_means_and_the_oxygen_budget(van):
 
 
 @pytest.mark.parametrize(("oxygen", "reason"), [({"O2": 20.9}, "too near that of air"), ({}, "pma.O2 has no result")])
-async def test_without_usable_oxygen_there_is_a_reason_and_no_reference_value(van, oxygen, reason):
+async def test_fault_23_without_usable_oxygen_there_is_a_reason_and_no_reference_value(van, oxygen, reason):
     await van("campaign.start", name="c", details={"oxygen_reference": "11", "limits": {"NOx": "400 ppm"}})
     await van.period("p1", 600, NOx=220, **oxygen)
     result = await van.result()

@@ -1,11 +1,14 @@
 """The installed command, run as a user runs it."""
 
+import io
 import json
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 from zerospan_daemon.client import NotRunning, request
 from zerospan_daemon.location import data_folder
@@ -25,6 +28,20 @@ def run(*arguments, code=0, **options):
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def in_process(*arguments, code=0):
+    """The command's own entry point without a second of start-up, for tests that give many commands."""
+    from zerospan_cli import main
+
+    command, out, err = ["zerospan", *map(str, arguments)], io.StringIO(), io.StringIO()
+    # In a thread, since a command may start an event loop of its own.
+    with patch.object(sys, "argv", command), redirect_stdout(out), redirect_stderr(err), ThreadPoolExecutor() as pool:
+        outcome = pool.submit(main).exception()
+    if not isinstance(outcome, SystemExit):
+        raise outcome
+    assert outcome.code == code, err.getvalue()
+    return subprocess.CompletedProcess(command, code, out.getvalue(), err.getvalue())
 
 
 def run_json(*arguments, **options):

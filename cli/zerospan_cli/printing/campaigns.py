@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from zerospan_budget.display import clock_time, duration, result, significant
+from zerospan_budget.display import clock_span, clock_time, duration, result, significant
 from zerospan_daemon.client import Json
 
 from .budgets import print_budget
@@ -30,7 +30,7 @@ def print_campaign(campaign: Json) -> None:
     oxygen, water = campaign["oxygen_reference"], campaign["water"]
     facts(
         [
-            ("Time", f"{clock_time(campaign['start'])} to {clock_time(campaign['end'])}"),
+            ("Time", " to ".join(clock_span(campaign["start"], campaign["end"]))),
             *((key.replace("_", " ").capitalize(), campaign[key]) for key in _DETAILS),
             ("Accredited", "yes" if campaign["accredited"] else "no"),
             (
@@ -43,7 +43,7 @@ def print_campaign(campaign: Json) -> None:
         ]
     )
     for period in campaign["periods"]:
-        span = f"{clock_time(period['from'])} to {clock_time(period['to']) if period['to'] else 'now'}"
+        span = " to ".join(clock_span(period["from"], period["to"], "now"))
         heading(f"Period {period['name']}: {span}, {duration(period['duration_s'])} (entry {period['entry']})")
         table(
             ("Channel", ">Raw mean", ">Result ± U", "Unit", ">Ref. [mg/m³]", "Class", ">Coverage", "Drift"),
@@ -101,8 +101,7 @@ def _print_remarks(campaign: Json) -> None:
             (
                 (
                     each["entry"],
-                    clock_time(each["from"]),
-                    clock_time(each["to"]),
+                    *clock_span(each["from"], each["to"]),
                     ", ".join(each["channels"]) or "all",
                     each["reason"],
                 )

@@ -1,6 +1,6 @@
 """Dust runs and wash bottles."""
 
-from zerospan_budget.display import clock_time, duration, plus_minus, significant
+from zerospan_budget.display import clock_span, duration, plus_minus, significant
 from zerospan_daemon.client import Json
 
 from .budgets import print_budget
@@ -78,7 +78,7 @@ def print_run(run: Json) -> None:
             (
                 "Time",
                 run["from"]
-                and f"{clock_time(run['from'])} to {clock_time(run['to'])}, {duration(run['seconds'])} sampled",
+                and f"{' to '.join(clock_span(run['from'], run['to']))}, {duration(run['seconds'])} sampled",
             ),
             (
                 "Gas volume",
@@ -161,7 +161,7 @@ def print_bottle(bottle: Json) -> None:
     say(f"Wash bottles {bottle['name']} of {bottle['campaign']}: {bottle['state']} (entry {bottle['entry']})", "bold")
     facts(
         [
-            ("Time", f"{clock_time(bottle['from'])} to {clock_time(bottle['to'])}"),
+            ("Time", " to ".join(clock_span(bottle["from"], bottle["to"]))),
             ("Gas volume", _with_unit(bottle["gas_volume_m3"], "l", 1000)),
             ("Oxygen", _with_unit(bottle["oxygen"], "vol%")),
             ("Awaiting", ", ".join(bottle["awaiting"])),

@@ -7,6 +7,7 @@ from zerospan_budget.errors import InputError
 
 from ..campaigns.ledger import Ledger
 from ..campaigns.views import campaign_view
+from ..files.formula_guard import guarded
 from ..reports.document import Block, Document, Facts, Paragraph, Section
 from ..reports.words import Json, result, sentence, table
 from ..setup import find_channel
@@ -74,7 +75,8 @@ def write_entry(view: Json, out: TextIO) -> None:
     writer.writerow(("lab", "series", "level", "value", "U", "unit", "conditions", "note"))
     for row in view["series"]:
         figures = ("" if row[key] is None else f"{row[key]:.8g}" for key in ("value", "U"))
-        writer.writerow((view["name"], row["name"], "", *figures, view["unit"], view["conditions"], row["note"]))
+        lab, series, note = map(guarded, (view["name"], row["name"], row["note"]))
+        writer.writerow((lab, series, "", *figures, view["unit"], view["conditions"], note))
 
 
 def entry_document(view: Json) -> Document:

@@ -9,6 +9,7 @@ from zerospan_budget.comparison import LabResult, Round
 from zerospan_budget.errors import InputError
 
 from ..files.drift_table import SUMMARY_LABELS
+from ..files.formula_guard import unguarded
 from ..files.grid import NO_VALUE
 from ..files.tables import Column, Table, TableOptions, TableRow, header_key, read_table
 
@@ -47,8 +48,12 @@ def _with_missing_results(path: Path, options: TableOptions) -> Table:
     return table
 
 
+def _name(row: TableRow, column: str) -> str:
+    return unguarded(row.text(column))
+
+
 def _label(row: TableRow, column: str) -> str:
-    return "" if row.text(column) in NO_VALUE else row.text(column)
+    return "" if row.text(column) in NO_VALUE else _name(row, column)
 
 
 def _is_relative(table: Table, column: str) -> bool:
@@ -99,7 +104,7 @@ def _round(name: str, rows: list[TableRow], labs: dict[str, str], levels: dict[s
     results: list[LabResult] = []
     lines: dict[str, int] = {}
     for row in rows:
-        lab = labs.setdefault(row.text("lab").casefold(), row.text("lab"))
+        lab = labs.setdefault(_name(row, "lab").casefold(), _name(row, "lab"))
         if lines.setdefault(lab, row.line) != row.line:
             raise row.fault("lab", f"{lab} stands twice in series {name}, also in row {lines[lab]}. Keep one result")
         value = row.optional_number("value")
@@ -124,10 +129,10 @@ def read_comparison(path: Path, options: TableOptions | None = None) -> Comparis
                 raise row.fault(column, "no name. Fill it in, or take the row out")
         if header_key(lab := row.text("lab")) in SUMMARY_LABELS or header_key(lab) in ("ref", "reference"):
             raise row.fault("lab", f"{lab!r} does not look like a laboratory. Take the row out, or rename it")
-        by_series.setdefault(row.text("series").casefold(), []).append(row)
+        by_series.setdefault(_name(row, "series").casefold(), []).append(row)
     labs: dict[str, str] = {}
     levels: dict[str, str] = {}
-    rounds = tuple(_round(rows[0].text("series") or "1", rows, labs, levels) for rows in by_series.values())
+    rounds = tuple(_round(_name(rows[0], "series") or "1", rows, labs, levels) for rows in by_series.values())
     if len(rounds) * len(labs) > _MOST_SCORES:
         raise InputError(f"{path}: {len(labs)} laboratories in {len(rounds)} series is too many. Is it the right file?")
     warnings = []
