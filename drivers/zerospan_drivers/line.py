@@ -10,6 +10,7 @@ Counting fails when replies pile up past the count, or when one overtakes anothe
 Both take repeated lateness, so a sender that shows it is left alone after each miss until its backlog has run out.
 """
 
+from collections import defaultdict
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
@@ -88,7 +89,7 @@ class Line:
     def __init__(self, settings: InstrumentSettings) -> None:
         self.link = make_link(settings)
         self._echo = settings.echo
-        self._steps: dict[int | None, _Step] = {}
+        self._steps: dict[int | None, _Step] = defaultdict(_Step)
         self._quiet_until = 0.0
         self._silences = 0
         self.last_active = monotonic()
@@ -103,7 +104,7 @@ class Line:
             self._silences = 0
             self.link.close()
         await self.link.open()
-        step = self._steps.setdefault(exchange.sender, _Step())
+        step = self._steps[exchange.sender]
         if self._unasked(exchange, self.link.take()):
             step.watched_until = monotonic() + _WATCH_TIME
             await self._await_silence(exchange, min(exchange.timeout, _MIN_LISTEN))

@@ -3,9 +3,11 @@
 import asyncio
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
+from operator import attrgetter
 from time import monotonic
 from typing import NamedTuple
 
@@ -28,6 +30,7 @@ _MAX_BACKOFF = 3.0
 _SAMPLE_RETRY = 2.0
 _MAX_SLEEP = 1.0
 _IDENTITY_ROUNDS = 3
+_DUE = attrgetter("due")
 
 
 @dataclass
@@ -61,7 +64,11 @@ def _attach(settings: InstrumentSettings, line: Line, listener: Listener) -> _In
 
 
 class Poller:
-    def __init__(self, instruments: Sequence[InstrumentSettings], listener: Listener) -> None:
+    def __init__(
+        self, instruments: Sequence[InstrumentSettings], listener: Listener, start: Callable[[], float] = monotonic
+    ) -> None:
+        """`start` gives the time of the first poll, from which the others follow."""
+        self._start = start
         self.instruments = tuple(each.id for each in instruments)
         self._line = Line(instruments[0])
         self._served = {each.id: _attach(each, self._line, listener) for each in instruments}
@@ -76,13 +83,14 @@ class Poller:
     async def run(self) -> None:
         """Serve the port until cancelled."""
         for each in self._served.values():
-            each.due = monotonic()
+            each.due = self._start()
         try:
             while True:
                 self._came_round = monotonic()
                 await self._serve_valves()
-                await self._serve_inquiries()
-                instrument = min(self._served.values(), key=lambda each: each.due)
+                if self._inquiries:
+                    await self._serve_inquiries()
+                instrument = min(self._served.values(), key=_DUE)
                 if instrument.due <= monotonic():
                     await (self._listen if instrument.settings.sends_unasked else self._poll)(instrument)
                     await asyncio.sleep(0)
@@ -262,4 +270,6 @@ class Poller:
 def make_pollers(instruments: Sequence[InstrumentSettings], listener: Listener) -> list[Poller]:
     """One poller for each port."""
     check_sharing(instruments)
-    return [Poller(group, listener) for group in by_port(instruments)]
+    # On one grid, instruments are read at the same moment, and the process wakes once for them all.
+    start = cache(monotonic)
+    return [Poller(group, listener, start) for group in by_port(instruments)]

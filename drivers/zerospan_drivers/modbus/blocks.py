@@ -1,6 +1,6 @@
 """Which requests fetch a set of registers and bits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from .settings import Table
@@ -40,12 +40,13 @@ class Block(NamedTuple):
     span: Span
     parts: tuple[Span, ...]
 
-    def cut(self, data: bytes) -> Iterator[tuple[Span, bytes]]:
+    def cut(self, data: bytes) -> dict[Span, bytes]:
         """Each part's share of a reply. A bit becomes one byte, 0 or 1."""
-        bits = self.span.is_bits
+        bits, first, shares = self.span.is_bits, self.span.start, {}
         for part in self.parts:
-            at = part.start - self.span.start
-            yield part, bytes((data[at // 8] >> at % 8 & 1,)) if bits else data[2 * at : 2 * (at + part.width)]
+            at = part.start - first
+            shares[part] = bytes((data[at // 8] >> at % 8 & 1,)) if bits else data[2 * at : 2 * (at + part.width)]
+        return shares
 
 
 def merge(spans: Iterable[Span], limit: int = 64) -> list[Block]:

@@ -13,6 +13,8 @@ from .values import decode
 __all__ = ["ChannelReader"]
 
 _MAX_DECIMALS = 9
+# Looking a member up on its enum is slow, and this is done for every value.
+_OK, _CHECK, _INVALID = Quality.OK, Quality.CHECK, Quality.INVALID
 
 
 class _Unscalable(Exception):
@@ -24,6 +26,9 @@ class ChannelReader:
         self._channel = channel
         self._no_value = channel.no_value_as_read
         self._flags = [(each, Span(each.table, each.address, 1)) for each in instrument.status + channel.status]
+        self._id, self._type, self._order = channel.id, channel.type, channel.order
+        self._scales_itself = channel.is_self_scaling
+        self._as_sent = not self._scales_itself and (channel.scale, channel.offset, channel.unit_factor) == (1, 0, 1)
         self._plausibility = Plausibility(channel.range)
         first, last = min(channel.registers), max(channel.registers)
         self.least = self.span = Span(channel.table, first, last - first + 1)
@@ -38,25 +43,36 @@ class ChannelReader:
 
     def read(self, held: Mapping[Span, bytes]) -> tuple[Reading, str | None]:
         """The reading, and what is wrong with it. `held` must have `span`."""
-        channel, data = self._channel, held[self.span]
-        quality = worst(
-            *(
+        data = held[self.span]
+        quality = self._flagged(data, held) if self._flags else _OK
+        # Only a value that scales itself has other registers in its span.
+        words = self._cut(data, self._channel.start, self._channel.width) if self._scales_itself else data
+        raw = decode(words, self._type, self._order)
+        if raw in self._no_value:
+            value = math.nan
+        elif self._as_sent:
+            value = raw + 0.0  # −0 becomes 0, as when it is scaled.
+        else:
+            try:
+                value = self._scaled(raw, data)
+            except _Unscalable as problem:
+                return Reading(self._id, None, _INVALID), f"{self._id}: {problem}"
+        if not math.isfinite(value):
+            return Reading(self._id, None, _INVALID), self._hint()
+        if quality is not _INVALID:
+            self._plausibility.see(value, on_test_gas=quality is _CHECK)
+        if self._plausibility.example is None:
+            return Reading(self._id, value, quality), None
+        # With its words mixed up, a value that happens to fall in range is no better than the rest.
+        return Reading(self._id, value, _INVALID), self._hint()
+
+    def _flagged(self, data: bytes, held: Mapping[Span, bytes]) -> Quality:
+        return worst(
+            *[
                 _judge(flag, self._cut(data, span.start) if self.span.holds(span) else held.get(span))
                 for flag, span in self._flags
-            )
+            ]
         )
-        raw = decode(self._cut(data, channel.start, channel.width), channel.type, channel.order)
-        try:
-            value = math.nan if raw in self._no_value else self._scaled(raw, data)
-        except _Unscalable as problem:
-            return Reading(channel.id, None, Quality.INVALID), f"{channel.id}: {problem}"
-        if not math.isfinite(value):
-            return Reading(channel.id, None, Quality.INVALID), self._hint()
-        if quality is not Quality.INVALID:
-            self._plausibility.see(value, on_test_gas=quality is Quality.CHECK)
-        # With its words mixed up, a value that happens to fall in range is no better than the rest.
-        hint = self._hint()
-        return Reading(channel.id, value, Quality.INVALID if hint else quality), hint
 
     def _hint(self) -> str | None:
         if (example := self._plausibility.example) is None:

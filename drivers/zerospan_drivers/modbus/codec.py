@@ -4,7 +4,7 @@ Its framers hunt through noise for something that looks like a frame. Here a rep
 have exactly the shape that was asked for, so they only ever see one whole frame.
 """
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -72,6 +72,18 @@ class Framing:
         return Frame(address, transaction, pdu, data[end:])
 
 
+def _encoded(message: ModbusPDU) -> bytes:
+    return bytes((message.function_code,)) + message.x_encode()
+
+
+@lru_cache(maxsize=1024)
+def _read_request(table: Table, start: int, count: int) -> tuple[bytes, bytes, int]:
+    """Its PDU, how the reply must start, and how many bytes follow that."""
+    pdu = _encoded(_READS[table](address=start, count=count))
+    size = (count + 7) // 8 if table in ("coil", "discrete") else 2 * count
+    return pdu, bytes((pdu[0], size)), size
+
+
 class Codec:
     """Requests to one address, each with the parser for its reply."""
 
@@ -81,22 +93,18 @@ class Codec:
         self._transaction = 0
 
     def read(self, table: Table, start: int, count: int) -> Request[Reply]:
-        message = _READS[table](address=start, count=count)
-        size = (count + 7) // 8 if table in ("coil", "discrete") else 2 * count
-        head = bytes((message.function_code, size))
-        frame = self._build(message)
+        pdu, head, size = _read_request(table, start, count)
+        frame = self._build(pdu)
         return Request(frame, partial(self._parse, self._transaction, head, size), head if self._framing.rtu else None)
 
     def write_coil(self, coil: int, on: bool) -> Request[Reply]:
-        message = WriteSingleCoilRequest(address=coil, bits=[on])
-        head = bytes((message.function_code,)) + message.x_encode()
-        frame = self._build(message)
+        head = _encoded(WriteSingleCoilRequest(address=coil, bits=[on]))
+        frame = self._build(head)
         return Request(frame, partial(self._parse, self._transaction, head, 0), answered_by_copy=True)
 
-    def _build(self, message: ModbusPDU) -> bytes:
+    def _build(self, pdu: bytes) -> bytes:
         self._transaction = self._framing.framer.next_transaction_id(self._transaction)
-        message.dev_id, message.transaction_id = self._address, self._transaction
-        return self._framing.framer.buildFrame(message)
+        return self._framing.wrap(pdu, self._address, self._transaction)
 
     def _parse(self, transaction: int, head: bytes, size: int, data: bytes) -> tuple[Reply, bytes] | None:
         refusal = bytes((head[0] | _EXCEPTION,))

@@ -133,7 +133,7 @@ class ModbusDriver:
         return held
 
     async def _read(self, block: Block) -> dict[Span, bytes]:
-        return dict(block.cut(await self._ask(partial(self._codec.read, *block.span), block.span)))
+        return block.cut(await self._ask(partial(self._codec.read, *block.span), block.span))
 
     async def _set(self, coils: Mapping[int, bool], also: Mapping[int, bool] | None = None) -> None:
         """Write the coils, then see that they and `also` read back so."""
