@@ -1,6 +1,9 @@
 """How wall time and the station's timeline relate, across every step of the clock."""
 
+from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 
 from .entries import ClockSet, Moment
 
@@ -33,20 +36,22 @@ class Timeline:
                 return Moment(tick=max([time - setting.skew, *floor]), time=time)
         return Moment(tick=time, time=time)
 
+    def _changes(self, start: int, end: int) -> Iterator[tuple[ClockSet, ClockSet]]:
+        """Each setting with start < tick ≤ end, behind the one that it replaced."""
+        for place in range(bisect_right(self.settings, start, lo=1, key=itemgetter(0)), len(self.settings)):
+            if self.settings[place][0] > end:
+                return
+            yield self.settings[place - 1][1], self.settings[place][1]
+
     def steps_between(self, start: int, end: int) -> list[ClockSet]:
         """The settings that moved the wall clock between two ticks."""
-        return [
-            setting
-            for (_, earlier), (tick, setting) in zip(self.settings, self.settings[1:], strict=False)
-            if start < tick <= end and setting.skew != earlier.skew
-        ]
+        return [setting for earlier, setting in self._changes(start, end) if setting.skew != earlier.skew]
 
     def uncertain_between(self, start: int, end: int) -> bool:
         """Whether a reboot lies between whose clock was behind, or was soon put right: its downtime is then a guess."""
         rebooted = False
-        for (_, earlier), (tick, setting) in zip(self.settings, self.settings[1:], strict=False):
-            if start < tick <= end:
-                rebooted |= setting.boot != earlier.boot
-                if setting.downtime_unknown or (rebooted and abs(setting.skew - earlier.skew) > _SMALL_STEP_US):
-                    return True
+        for earlier, setting in self._changes(start, end):
+            rebooted |= setting.boot != earlier.boot
+            if setting.downtime_unknown or (rebooted and abs(setting.skew - earlier.skew) > _SMALL_STEP_US):
+                return True
         return False

@@ -1,9 +1,9 @@
 """One campaign as its entries leave it. Nothing here changes: each entry gives a new Campaign."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from zerospan_budget.verdict import Response
 
@@ -14,7 +14,11 @@ from ..files.rule_sets import RuleSet
 from ..setup import ChannelSetup, Setup
 from ..store.archive import LATEST
 
+if TYPE_CHECKING:
+    from .pairs import Gap
+
 T = TypeVar("T")
+_ROUTINE = {e.PeriodStarted, e.PeriodStopped, e.Check}
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Period:
         return self.end.tick if self.end else LATEST
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class ChannelCheck:
     """One channel's part in a check."""
 
@@ -52,7 +56,8 @@ class ChannelCheck:
 
     @property
     def adjusted(self) -> bool:
-        return self.values.left != self.values.found
+        found, left = self.values.found, self.values.left
+        return left is None or left.zero != found.zero or left.span != found.span
 
 
 @dataclass(frozen=True)
@@ -120,14 +125,21 @@ class Campaign:
             "leak check": {seq: check for run in self.runs.values() for seq, check in run.leak_checks.items()},
         }
 
+    @cached_property
+    def gaps(self) -> dict[object, list["Gap"]]:
+        """Where `intervals_of` keeps what several channels share."""
+        return {}
+
+    @cached_property
+    def _checks_by_channel(self) -> dict[int, list[ChannelCheck]]:
+        found: dict[int, list[ChannelCheck]] = {}
+        for seq, check in sorted(self.checks.items(), key=lambda each: (each[1].start.tick, each[0])):
+            for values in check.channels:
+                found.setdefault(values.channel, []).append(ChannelCheck(seq, check, values))
+        return found
+
     def checks_of(self, channel: int) -> list[ChannelCheck]:
-        found = [
-            ChannelCheck(seq, check, values)
-            for seq, check in self.checks.items()
-            for values in check.channels
-            if values.channel == channel
-        ]
-        return sorted(found, key=lambda each: (each.check.start.tick, each.seq))
+        return list(self._checks_by_channel.get(channel, ()))
 
     def with_setup(self, setup: Setup, tick: int) -> "Campaign":
         earlier = self.earlier_intervals + tuple(
@@ -146,11 +158,19 @@ class Campaign:
     def after(self, entry: e.Entry) -> "Campaign":
         changed = self._applied(entry)
         body = entry.body
+        if not self.ending and type(body) in _ROUTINE:
+            return changed
         # Weighing and analysis come after the end as a matter of course. Only a correction of them has a reason.
         in_due_course = isinstance(body, d.Weighed | d.BottleAnalysed)
         corrects = isinstance(body, d.InRun | d.BottleAnalysed) and not isinstance(body, d.PointSkipped) and body.reason
         if corrects or (self.ending and not in_due_course) or isinstance(body, e.CampaignEdited | e.Withdrawal):
             return replace(changed, amendments=(*self.amendments, entry))
+        return changed
+
+    def _with_period(self, period: Period) -> "Campaign":
+        """Most entries are about periods, and `replace` would take half of the time of a replay."""
+        changed, own = object.__new__(Campaign), vars(self)
+        vars(changed).update({name: own[name] for name in _FIELDS}, periods={**self.periods, period.seq: period})
         return changed
 
     def _applied(self, entry: e.Entry) -> "Campaign":
@@ -161,10 +181,10 @@ class Campaign:
             case e.CampaignEnded():
                 return replace(self, ending=body, ending_seq=seq)
             case e.PeriodStarted():
-                return replace(self, periods={**self.periods, seq: Period(seq, body.name, body.start, body.end)})
+                return self._with_period(Period(seq, body.name, body.start, body.end))
             case e.PeriodStopped():
-                stopped = replace(self.periods[body.period], end=body.end)
-                return replace(self, periods={**self.periods, body.period: stopped})
+                running = self.periods[body.period]
+                return self._with_period(Period(running.seq, running.name, running.start, body.end))
             case e.Check():
                 return replace(self, checks={**self.checks, seq: body})
             case e.Adjustment() if body.check in self.checks:
@@ -204,6 +224,9 @@ class Campaign:
                     bottles=_without(self.bottles, body.entry),
                 )
         return self
+
+
+_FIELDS = [each.name for each in fields(Campaign)]
 
 
 def _without(items: Mapping[int, T], seq: int) -> dict[int, T]:

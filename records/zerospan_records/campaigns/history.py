@@ -52,10 +52,13 @@ class HistoryPair:
         return f"{self.label} ({self.station})" if self.station else self.label
 
     def at_level(self, level: float) -> DriftPair:
+        readings = self.readings
+        if level == self.span_gas_before == self.span_gas_after:
+            return readings
         return replace(
-            self.readings,
-            span_before=self.readings.span_before * (level / self.span_gas_before),
-            span_after=self.readings.span_after * (level / self.span_gas_after),
+            readings,
+            span_before=readings.span_before * (level / self.span_gas_before),
+            span_after=readings.span_after * (level / self.span_gas_after),
         )
 
 
@@ -87,6 +90,8 @@ def _near(level: float, span_gas: float) -> bool:
 
 def series_for(every: Iterable[S], span_gas: float) -> S | None:
     near = [series for series in every if _near(series.level, span_gas)]
+    if len(near) == 1:
+        return near[0]
     return min(near, key=lambda series: abs(series.level - span_gas), default=None)
 
 
@@ -127,7 +132,9 @@ def sort_into_series(pairs: Sequence[HistoryPair], exclusions: Mapping[str, str]
             reasons.append(f"it repeats the measured pair of {twin.title}")
         if pair.id in exclusions:
             reasons.append(exclusions[pair.id])
-        series.pairs.append(replace(pair, left_out=tuple(reasons), excluded=pair.id in exclusions))
+        judged = tuple(reasons), pair.id in exclusions
+        same = judged == (pair.left_out, pair.excluded)
+        series.pairs.append(pair if same else replace(pair, left_out=judged[0], excluded=judged[1]))
     for series in every:
         series.pairs.sort(key=lambda pair: (pair.time is not None, pair.time or 0))
     return every
@@ -155,7 +162,9 @@ def measured_pairs(campaign: Campaign, channel: ChannelSetup, timeline: Timeline
     for interval in intervals_of(campaign, channel):
         if not (interval.verdict and interval.before and interval.after):
             continue
-        before, after = interval.responses
+        before, after = interval.before.values, interval.after.values
+        left, found = before.left, after.found
+        assert left, "a verdict needs both readings"
         flags = interval.flags
         if timeline.uncertain_between(interval.start, interval.end):
             flags += ("the computer restarted with a wrong clock, so the time between the checks is unknown",)
@@ -164,7 +173,7 @@ def measured_pairs(campaign: Campaign, channel: ChannelSetup, timeline: Timeline
             max(interval.before.seq, interval.after.seq),
             channel,
             campaign.name,
-            DriftPair(before.errors[0], after.errors[0], before.span, after.span),
+            DriftPair(left.zero - before.zero_gas, found.zero - after.zero_gas, left.span, found.span),
             before.span_gas,
             after.span_gas,
             interval.after.check.start.time,

@@ -28,6 +28,7 @@ class Ledger:
         self.seq = self.time = 0
         self.setup = _EMPTY_SETUP
         self.version = ""
+        self.decisions: tuple[e.Entry, ...] = ()
         self.timeline = Timeline()
         self.channels: dict[int, ChannelSetup] = {}
         self.every_channel: dict[int, ChannelSetup | SamplerChannel] = {}
@@ -59,7 +60,7 @@ class Ledger:
         ledger.channels, ledger.campaigns = dict(self.channels), dict(self.campaigns)
         ledger.imports, ledger.exclusions = dict(self.imports), dict(self.exclusions)
         ledger.sources, ledger.revisions = dict(self.sources), dict(self.revisions)
-        ledger._series = {}
+        ledger.decisions, ledger._series = (*self.decisions, *decisions), {}
         for entry in decisions:
             ledger._apply(entry)
         return ledger
@@ -138,7 +139,10 @@ class Ledger:
         numbers = {channel.identity: number for number, channel in self.every_channel.items()}
 
         def number(channels: tuple[C, ...]) -> dict[str, object]:
-            updates = [{"number": numbers.setdefault(channel.identity, len(numbers) + 1)} for channel in channels]
+            updates = [
+                {"number": numbers.setdefault(channel.identity, max(numbers.values(), default=0) + 1)}
+                for channel in channels
+            ]
             return {
                 "channels": tuple(
                     each.model_copy(update=update) for each, update in zip(channels, updates, strict=True)
@@ -162,8 +166,9 @@ class Ledger:
                 for pair in imported_pairs(seq, batch, same[batch.channel], self.sources[seq][1].timezone)
             ]
             for campaign in self.campaigns.values():
-                for number in same.keys() & campaign.channels.keys():
-                    pairs += self.measured(campaign, number)
+                for number in same:
+                    if number in campaign.channels:
+                        pairs += self.measured(campaign, number)
             self._series[key] = sort_into_series(pairs, self.exclusions)
         return self._series[key]
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from zerospan_budget.display import duration
-from zerospan_budget.verdict import Response, Verdict, check_failure, judge
+from zerospan_budget.verdict import DriftLimits, Response, Verdict, check_failure, judge
 
 from ..setup import ChannelSetup
 from ..store.archive import EARLIEST, LATEST
@@ -41,62 +42,92 @@ class Interval:
         return [response for response in ends if response]
 
     def overlaps(self, period: Period) -> bool:
-        start, end = max(self.start, period.start.tick), min(self.end, period.end_tick)
-        paused = any(first <= start and end <= last for first, last in period.pauses)
-        return period.start.tick < self.end and period.end_tick > self.start and not paused
+        return _overlaps(self.start, self.end, period)
+
+
+def _overlaps(start: int, end: int, period: Period) -> bool:
+    if period.start.tick >= end or period.end_tick <= start:
+        return False
+    return not period.pauses or not any(
+        first <= max(start, period.start.tick) and min(end, period.end_tick) <= last for first, last in period.pauses
+    )
+
+
+class Gap(NamedTuple):
+    """An interval before any value is looked at. Checks are given by their place in the channel's list."""
+
+    start: int
+    end: int
+    place: int
+    """Of the check that lies just behind it."""
+    before: int | None
+    before_direct: int | None
+    after: int | None
+    after_direct: int | None
+    flags: tuple[str, ...]
 
 
 def intervals_of(campaign: Campaign, channel: ChannelSetup) -> list[Interval]:
     checks = campaign.checks_of(channel.number)
+    # Channels that were checked and adjusted together have the same gaps.
+    key = tuple([(each.seq, each.adjusted) for each in checks])
+    if (gaps := campaign.gaps.get(key)) is None:
+        gaps = campaign.gaps[key] = _gaps(campaign, checks)
+    limits = campaign.rules.limits(channel.unit, channel.molar_mass)
+    return [_judged(gap, checks, limits) for gap in gaps]
+
+
+def _judged(gap: Gap, checks: Sequence[ChannelCheck], limits: DriftLimits) -> Interval:
+    before = None if gap.before is None else checks[gap.before]
+    after = None if gap.after is None else checks[gap.after]
+    before_direct = None if gap.before_direct is None else checks[gap.before_direct].as_left
+    after_direct = None if gap.after_direct is None else checks[gap.after_direct].as_found
+    # A direct check is made once, at the start; it also serves the later checks of an untouched analyzer.
+    before_direct = before_direct or earlier_direct(checks[: gap.place])
+    left, found = before.as_left if before else None, after.as_found if after else None
+    failure = None
+    if before and left:
+        failure = check_failure(left, limits, before_direct, is_direct=before.check.direct)
+    if after and found and not failure:
+        failure = check_failure(found, limits, after_direct or before_direct, is_direct=after.check.direct)
+    if not (left and found):
+        return Interval(gap.start, gap.end, before, after, failure=failure)
+    return Interval(gap.start, gap.end, before, after, judge(left, found, limits, failure), gap.flags)
+
+
+def _gaps(campaign: Campaign, checks: Sequence[ChannelCheck]) -> list[Gap]:
     window = campaign.rules.seconds("check_window") * SECOND
     edges = [EARLIEST, *(tick for each in checks for tick in (each.check.start.tick, each.check.end.tick)), LATEST]
-    gaps = [Interval(start, end, None, None) for start, end in zip(edges[::2], edges[1::2], strict=True)]
     # Gap i lies just ahead of check i. Checks with no period between them are one sitting.
-    used = [place for place, gap in enumerate(gaps) if any(map(gap.overlaps, campaign.spans.values()))]
-    intervals = []
+    every = list(zip(edges[::2], edges[1::2], strict=True))
+    within = [[period for period in campaign.spans.values() if _overlaps(start, end, period)] for start, end in every]
+    used = [place for place, periods in enumerate(within) if periods]
+    gaps = []
     for turn, place in enumerate(used):
-        earlier = checks[used[turn - 1] if turn else 0 : place][::-1]
-        later = checks[place : used[turn + 1] if turn + 1 < len(used) else None]
-        before, before_direct = _nearest(earlier, window, backwards=True)
-        after, after_direct = _nearest(later, window, backwards=False)
-        gap = gaps[place]
-        limits = campaign.rules.limits(channel.unit, channel.molar_mass)
-        # A direct check is made once, at the start; it also serves the later checks of an untouched analyzer.
-        before_direct = before_direct or earlier_direct(checks[:place])
-        left = before.as_left if before else None
-        failure = None
-        if before and left:
-            failure = check_failure(left, limits, before_direct, is_direct=before.check.direct)
-        if after and not failure:
-            failure = check_failure(after.as_found, limits, after_direct or before_direct, is_direct=after.check.direct)
-        if not (before and after and left):
-            intervals.append(Interval(gap.start, gap.end, before, after, failure=failure))
-            continue
-        periods = [period for period in campaign.spans.values() if gap.overlaps(period)]
-        verdict = judge(left, after.as_found, limits, failure)
-        intervals.append(Interval(gap.start, gap.end, before, after, verdict, _flags(campaign, before, after, periods)))
-    return intervals
+        earlier = range(used[turn - 1] if turn else 0, place)[::-1]
+        later = range(place, used[turn + 1] if turn + 1 < len(used) else len(checks))
+        (before, before_direct), (after, after_direct) = (_nearest(checks, each, window) for each in (earlier, later))
+        flags = (
+            () if before is None or after is None else _flags(campaign, checks[before], checks[after], within[place])
+        )
+        gaps.append(Gap(*every[place], place, before, before_direct, after, after_direct, flags))
+    return gaps
 
 
-def _nearest(
-    sitting: Sequence[ChannelCheck], window: float, *, backwards: bool
-) -> tuple[ChannelCheck | None, Response | None]:
-    """The check that bounds an interval, one at the probe if possible, and the direct reading that goes with it.
+def _nearest(checks: Sequence[ChannelCheck], sitting: range, window: float) -> tuple[int | None, int | None]:
+    """The check that bounds an interval, one at the probe if possible, and the direct one that goes with it.
 
     `sitting` starts at the interval. What lies beyond an adjustment says nothing about it.
     """
     usable = []
-    for each in sitting:
-        if abs(each.check.start.tick - sitting[0].check.start.tick) > window:
+    for place in sitting:
+        if abs(checks[place].check.start.tick - checks[sitting[0]].check.start.tick) > window:
             break
-        usable.append(each)
-        if each.adjusted:
+        usable.append(place)
+        if checks[place].adjusted:
             break
-    chosen = next((each for each in usable if not each.check.direct), usable[0] if usable else None)
-    direct = next((each for each in usable if each.check.direct), None)
-    if direct is None:
-        return chosen, None
-    return chosen, direct.as_left if backwards else direct.as_found
+    chosen = next((place for place in usable if not checks[place].check.direct), usable[0] if usable else None)
+    return chosen, next((place for place in usable if checks[place].check.direct), None)
 
 
 def earlier_direct(checks: Sequence[ChannelCheck]) -> Response | None:

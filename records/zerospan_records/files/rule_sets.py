@@ -1,6 +1,7 @@
 """Rule sets: the thresholds by which checks and periods are judged."""
 
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, Self, get_args
 
@@ -15,11 +16,35 @@ from .fields import QuantityText, Settings, ShareText, validated
 from .toml import read_toml
 
 _Time = Literal["check_window", "longest_pause", "longest_pair", "shortest_point", "shortest_run"]
+_Correction = Literal["linear-in-time", "mean"]
 _BUILT_IN = Path(__file__).with_name("rules")
 
 
 def _share(text: str | None) -> float | None:
     return None if text is None else parse_share(text)
+
+
+# Every start judges all pairs on record again, and nearly all of them by the same few texts.
+@lru_cache
+def _seconds(text: str) -> float:
+    return parse_quantity(text).to("s")
+
+
+@lru_cache
+def _limits(
+    void_above: str,
+    shares: tuple[str | None, ...],
+    allowance: str | None,
+    correction: _Correction,
+    unit: str,
+    molar_mass: float | None,
+) -> DriftLimits:
+    granted = 0.0
+    # An allowance that cannot be put in the channel's unit is not granted.
+    with suppress(InputError):
+        granted = concentration_in(parse_quantity(allowance or "0 ppm"), unit, molar_mass)
+    correct, offset, calibration, bias = map(_share, shares)
+    return DriftLimits(parse_share(void_above), correct, offset, calibration, bias, granted, correction)
 
 
 class RuleSet(Settings):
@@ -30,7 +55,7 @@ class RuleSet(Settings):
     calibration_error: ShareText | None = None
     system_bias: ShareText | None = None
     allowance: QuantityText | None = None
-    correction: Literal["linear-in-time", "mean"]
+    correction: _Correction
     span_warning: ShareText
     check_window: QuantityText
     longest_pause: QuantityText
@@ -74,26 +99,15 @@ class RuleSet(Settings):
         return self
 
     def seconds(self, key: _Time) -> float:
-        return parse_quantity(getattr(self, key)).to("s")
+        return _seconds(getattr(self, key))
 
     @property
     def isokinetic_band(self) -> tuple[float, float]:
         return parse_share(self.isokinetic_low), parse_share(self.isokinetic_high)
 
     def limits(self, unit: str, molar_mass: float | None) -> DriftLimits:
-        allowance = 0.0
-        # An allowance that cannot be put in the channel's unit is not granted.
-        with suppress(InputError):
-            allowance = concentration_in(parse_quantity(self.allowance or "0 ppm"), unit, molar_mass)
-        return DriftLimits(
-            parse_share(self.void_above),
-            _share(self.correct_above),
-            _share(self.offset_correct_above),
-            _share(self.calibration_error),
-            _share(self.system_bias),
-            allowance,
-            self.correction,
-        )
+        shares = self.correct_above, self.offset_correct_above, self.calibration_error, self.system_bias
+        return _limits(self.void_above, shares, self.allowance, self.correction, unit, molar_mass)
 
 
 def rule_files(station_folder: Path | None) -> dict[str, Path]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from .. import entries as e
 from ..campaigns.ledger import Ledger
-from ..campaigns.views import period_results, period_view
+from ..campaigns.views import budget_warnings, period_results, period_view
 from ..dust.bottles import bottle_view
 from ..dust.views import run_results, run_view
 from ..setup import ChannelSetup
@@ -17,7 +17,7 @@ class Case:
         self.archive = archive
         self.campaign = campaign = ledger.campaign(name)
         self.zone = campaign.setup.timezone
-        known = [entry for entry in archive.decisions() if entry.seq <= ledger.seq]
+        known = ledger.decisions
         self.own = {
             entry.seq: entry
             for entry in known
@@ -80,7 +80,7 @@ class Case:
         for _, period in self.periods:
             yield from ((f"period {period['name']}", text) for text in period["warnings"])
             for channel in period["channels"]:
-                texts = [*channel["warnings"], *(channel["reference"] or channel["budget"] or {}).get("warnings", ())]
+                texts = [*channel["warnings"], *budget_warnings(channel)]
                 yield from ((f"{channel['name']} in {period['name']}", text) for text in texts)
         for _, run in self.runs:
             yield from ((f"run {run['name']}", text) for text in run["warnings"])

@@ -28,7 +28,7 @@ def instrument_report(ledger: Ledger, archive: Archive, instrument_or_serial: st
     now = max(time.time_ns() // 1000, ledger.time) if now is None else now
     channels = _channels(ledger, instrument_or_serial)
     zone, serial = ledger.setup.timezone, channels[0].serial_number
-    decisions = [entry for entry in archive.decisions() if entry.seq <= ledger.seq]
+    decisions = list(ledger.decisions)
     setups = [entry.body for entry in decisions if isinstance(entry.body, SetupChanged)]
     own = [each for each in setups if any(channel.serial_number == serial for channel in each.setup.channels)]
     simulated = any(each.setup.simulated for each in own)

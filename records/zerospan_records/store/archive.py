@@ -1,6 +1,8 @@
 """Reading the record: read-only, and in short transactions so that the writer can checkpoint."""
 
+import gc
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,18 @@ EARLIEST, LATEST = -(2**62), 2**62
 
 class NothingRecorded(Failure):
     pass
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Entries hold no cycles, and searching years of them for some doubles the time that they take to read."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 class Archive:
@@ -61,6 +75,7 @@ class Archive:
                 ) from None
         return entries
 
+    @_collector_paused()
     def decisions(self) -> list[Entry]:
         """Every entry that bears on a result, in order: all but readings and events."""
         entry = self._entry
