@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rich.text import Text
+from rich.text import Span, Text
 from textual.theme import Theme
 
 INK, DIM, FAINT = "#d8dee9", "#8a96a8", "#4a5568"
@@ -27,7 +27,10 @@ THEME = Theme(
 
 def styled(text: object, style: str) -> Text:
     # As a span, since Rich leaves the base style out when it compares two texts.
-    return Text.assemble((str(text), style))
+    made = Text(str(text))
+    if made:
+        made.spans = [Span(0, len(made), style)]
+    return made
 
 
 def dim(text: object) -> Text:

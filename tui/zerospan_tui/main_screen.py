@@ -26,7 +26,8 @@ from .tabs import TABS, Tab
 from .widgets.bars import next_step_line, station_line, tab_line
 from .widgets.sheet import Sheet
 
-_POLL_S = 1.0
+_POLL_S = 0.5  # leaves half of the second within which a reading is due on the screen
+_LEAST_REST_S = 0.1
 _POLL_WHILE_TIMED_S = 0.4
 _MESSAGE_S = 5.0
 
@@ -63,12 +64,14 @@ class MainScreen(Screen[None]):
 
     async def _keep_polling(self) -> None:
         while True:
+            began = time.monotonic()
             await self.session.poll()
             self._draw()
             check = self.session.status and self.session.status["check"]
             run = self.session.status and self.session.status["run"]
             timed = (check and not check["finished"]) or (run and run["point"])
-            await asyncio.sleep(_POLL_WHILE_TIMED_S if timed else _POLL_S)
+            due = began + (_POLL_WHILE_TIMED_S if timed else _POLL_S)
+            await asyncio.sleep(max(due - time.monotonic(), _LEAST_REST_S))
 
     def on_resize(self) -> None:
         self.call_after_refresh(self._draw)

@@ -1,5 +1,6 @@
 """Every channel now, the trend of one, the instruments and the alarms."""
 
+import time
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -19,6 +20,9 @@ from ..widgets.table import Cell, Column, Table
 from .base import Tab
 
 _WINDOWS_S = (120, 600)
+_MOST_ROWS = 8
+_COUNTERS_EVERY_S = 2.0
+_COUNTERS = ("polls", "latency_s")
 _GAP_IN_INTERVALS = 3
 _LEAST_GAP_S = 1.5  # the daemon thins the trend of a fast channel
 _QUALITIES = {
@@ -77,6 +81,16 @@ def _channel_row(channel: Json) -> Sequence[Cell]:
         f.conformity(period and period["conformity"]),
         dim(f.APPROACHES.get(channel["approach"], "")),
     )
+
+
+def _channel_rows(channels: Json, selected: str | None) -> dict[str, Sequence[Cell]]:
+    """Rows too far from the cursor to be in sight get no figures."""
+    cursor = list(channels).index(selected) if selected in channels else 0
+    blank = ("",) * (len(_CHANNELS) - 1)
+    return {
+        name: _channel_row(each) if abs(place - cursor) <= _MOST_ROWS else (name, *blank)
+        for place, (name, each) in enumerate(channels.items())
+    }
 
 
 def _details(channel: Json, period_name: str | None) -> list[Block]:
@@ -147,9 +161,10 @@ class LiveTab(Tab):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("z", "zoom")]
     _window = 0
     _drawn: Json | None = None
+    _state_drawn: tuple[object, float] = None, 0.0
 
     def compose(self) -> ComposeResult:
-        self._rows, self._details = Rows(most=8), Sheet(id="details")
+        self._rows, self._details = Rows(most=_MOST_ROWS), Sheet(id="details")
         self._chart, self._state = Chart(), Sheet()
         yield from (self._rows, self._details, self._chart, Scroller(self._state, id="state"))
 
@@ -162,16 +177,26 @@ class LiveTab(Tab):
     def draw(self) -> None:
         status = self.session.status
         channels = {each["name"]: each for each in status["channels"]} if status else {}
-        self._rows.show(_CHANNELS, {name: _channel_row(each) for name, each in channels.items()}, self.session.channel)
+        self._rows.show(_CHANNELS, _channel_rows(channels, self.session.channel), self.session.channel)
         if status and (channel := channels.get(self.session.channel)):
             self._details.show(*_details(channel, status["period"] and status["period"]["name"]))
             self._draw_trend(channel)
         else:
             self._details.show()
             self._chart.blank(Text(), self.why_empty)
-        if not status:
+        if status:
+            self._draw_state(status)
+        else:
             self._state.show(dim(self.session.problem or ""))
+            self._state_drawn = None, 0.0
+
+    def _draw_state(self, status: Json) -> None:
+        """News shows at once. Counters that only run on are not worth a redraw at every poll."""
+        news = status["alarms"], [each | dict.fromkeys(_COUNTERS) for each in status["instruments"]]
+        drawn, at = self._state_drawn
+        if news == drawn and time.monotonic() - at < _COUNTERS_EVERY_S:
             return
+        self._state_drawn = news, time.monotonic()
         self._state.show(
             *((alarm if each["level"] == "alarm" else warning)(each["message"]) for each in status["alarms"]),
             Table(_INSTRUMENTS, [_instrument_row(each) for each in status["instruments"]]),

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from rich.text import Text
-from textual.app import ComposeResult
+from textual.app import ComposeResult, RenderResult
 from textual.containers import Vertical
 from textual_plot import AxisFormatter, HiResMode, NumericAxisFormatter, PlotWidget
 
@@ -49,7 +50,12 @@ class _Labels(AxisFormatter):
 
 
 class _Plot(PlotWidget, can_focus=False):
-    pass
+    def render(self) -> RenderResult:
+        # Left to itself, a canvas asks for a repaint after each character.
+        with ExitStack() as batches:
+            for canvas in self.query("Canvas") if self._needs_rerender else ():
+                batches.enter_context(canvas.batch_refresh())  # type: ignore[attr-defined]
+            return super().render()
 
 
 def round_ticks(low: float, high: float, most: int) -> list[float]:

@@ -26,9 +26,10 @@ class Rows(Widget):
         self._most = most
         self._table = Table((), ())
         self._keys: list[str] = []
-        self._all: list[Text] = [Text()]
+        self._line = self._table.liner(0)
         self._lines: list[Text] = []
         self._top = 0
+        self._base = Style()
         self.selected: str | None = None
 
     def show(self, columns: Sequence[Column], rows: Mapping[str, Sequence[Cell]], selected: str | None = None) -> None:
@@ -63,7 +64,7 @@ class Rows(Widget):
         self.move(-1)
 
     def on_resize(self) -> None:
-        self._all = self._table.lines(self.size.width - _MARGINS)
+        self._line = self._table.liner(self.size.width - _MARGINS)
         self._paint()
 
     def _paint(self) -> None:
@@ -71,9 +72,9 @@ class Rows(Widget):
         cursor = self._keys.index(self.selected) if self.selected in self._keys else 0
         self._top = max(0, min(self._top, cursor, len(self._keys) - room), cursor - room + 1)
         last = min(self._top + room, len(self._keys)) - 1
-        lines = [Text.assemble("  ", self._all[0])]
+        lines = [Text.assemble("  ", self._line(0))]
         for index in range(self._top, last + 1):
-            line = Text.assemble(("▸ " if index == cursor else "  ", ACCENT), self._all[index + 1])
+            line = Text.assemble(("▸ " if index == cursor else "  ", ACCENT), self._line(index + 1))
             line.align("left", max(width - 1, 0))
             more = "↓" if index == last < len(self._keys) - 1 else "↑" if index == self._top > 0 else " "
             line.append(more, DIM)
@@ -85,8 +86,12 @@ class Rows(Widget):
             if lines[y : y + 1] != earlier[y : y + 1]:
                 self.refresh(Region(0, y, width, 1))
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._base = self.rich_style  # Textual works it out from every ancestor each time
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        base: Style = self.rich_style
+        base = self._base
         if y >= len(self._lines):
             return Strip.blank(self.size.width, base)
         return (

@@ -1,6 +1,6 @@
 """A table that fits any width by dropping lesser columns and shortening prose. A figure is never cut."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rich.cells import cell_len
@@ -27,9 +27,13 @@ class Column:
     """Keeps a column of changing figures from jumping."""
 
 
-def _text(cell: Cell) -> Text:
+def _fitted(cell: Cell, width: int) -> Cell:
+    plain = str(cell)
+    if plain.isprintable() and cell_len(plain) <= width:
+        return cell
     text = cell.copy() if isinstance(cell, Text) else Text(cell)
     text.plain = text.plain.replace("\n", " ").replace("\t", " ")
+    text.truncate(width, overflow="ellipsis")
     return text
 
 
@@ -41,7 +45,7 @@ class Table:
     def _widths(self, room: int) -> dict[int, int]:
         columns = self.columns
         widths = {
-            index: max(column.least, cell_len(column.title), *(cell_len(str(row[index])) for row in self.rows))
+            index: max(column.least, cell_len(column.title), *map(cell_len, {str(row[index]) for row in self.rows}))
             for index, column in enumerate(columns)
         }
 
@@ -60,21 +64,28 @@ class Table:
             widths[max(long, key=widths.__getitem__)] -= 1
         return widths
 
-    def lines(self, room: int) -> list[Text]:
-        """The titles, and then one line for each row."""
-        titles = [Text.assemble((column.title, DIM)) for column in self.columns]
+    def liner(self, room: int) -> Callable[[int], Text]:
+        """Gives one line at a time, so that rows out of sight cost little. Line 0 holds the titles."""
         if not self.rows:
-            return [Text()]
+            return lambda _: Text()
         widths = self._widths(room)
-        gap = Text(" " * max(1, min(3, (room - sum(widths.values())) // max(len(widths) - 1, 1))))
+        gap = " " * max(1, min(3, (room - sum(widths.values())) // max(len(widths) - 1, 1)))
 
-        def fitted(cell: Cell, index: int) -> Text:
-            text = _text(cell)
-            text.truncate(widths[index], overflow="ellipsis")
-            text.align("right" if self.columns[index].right else "left", widths[index])
+        def line(number: int) -> Text:
+            row = self.rows[number - 1] if number else [Text.assemble((each.title, DIM)) for each in self.columns]
+            text = Text()
+            for place, (index, width) in enumerate(widths.items()):
+                cell = _fitted(row[index], width)
+                spare = " " * (width - cell_len(str(cell)))
+                left, right = (spare, "") if self.columns[index].right else ("", spare)
+                text.append(gap + left if place else left).append(cell).append(right)
             return text
 
-        return [gap.join(fitted(row[index], index) for index in widths) for row in (titles, *self.rows)]
+        return line
+
+    def lines(self, room: int) -> list[Text]:
+        """The titles, and then one line for each row."""
+        return list(map(self.liner(room), range(len(self.rows) + 1)))
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text]:
         lines = self.lines(options.max_width)
