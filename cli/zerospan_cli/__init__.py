@@ -1,5 +1,5 @@
 """The `zerospan` command: parse, call, print."""
 
-from .app import main
+from .entry import main
 
 __all__ = ["main"]
