@@ -7,6 +7,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
+from zerospan_records.store.connection import StorageFailure
+
 from .client import Json
 from .clock import Clock
 from .commands import Caller, dispatch
@@ -23,7 +25,15 @@ from .systemd import feed_watchdog, notify, stop_signal
 async def open_desk(config: Config, clock: Clock, *, as_daemon: bool = False) -> AsyncIterator[Desk]:
     async with open_recorder(config.folder, clock, as_daemon=as_daemon) as recorder:
         desk = Desk(config, recorder)
-        await desk.adopt(config)
+        try:
+            await desk.adopt(config)
+        except StorageFailure:
+            # Polling can begin on a full disk, or behind another program's lock, if each channel has its number.
+            known, wanted = (
+                [each.identity for each in setup.every_channel] for setup in (desk.ledger.setup, config.setup)
+            )
+            if not (as_daemon and desk.ledger.version and known == wanted):
+                raise
         yield desk
 
 

@@ -1,14 +1,12 @@
 """What every command needs: the settings and the record. It works the same with or without instruments."""
 
 import asyncio
-from contextlib import suppress
 from importlib.metadata import version
 
 from zerospan_budget.errors import InputError
 from zerospan_records.campaigns.campaign import Campaign
 from zerospan_records.campaigns.ledger import Ledger
 from zerospan_records.entries import Moment, SetupChanged
-from zerospan_records.store.connection import StorageFailure
 from zerospan_records.times import SECOND, iso, local, parse_time
 
 from .config import Config
@@ -37,12 +35,13 @@ class Desk:
 
     async def adopt(self, config: Config) -> None:
         """Put the settings on record, if they are new to it."""
+        await self.recorder.save(*self._unrecorded(config))
+        self.config = config
+
+    def _unrecorded(self, config: Config) -> list[SetupChanged]:
         change = SetupChanged(setup=self.ledger.numbered(config.setup), version=version("zerospan"))
         same = (change.setup.model_dump(), change.version) == (self.ledger.setup.model_dump(), self.ledger.version)
-        # Settings that are on record already let polling begin on a full disk, or behind another program's lock.
-        with suppress(*((StorageFailure,) if same else ())):
-            await self.recorder.save(*(() if same else (change,)))
-        self.config = config
+        return [] if same else [change]
 
     def moment(self, typed: str | None, option: str, warnings: list[str]) -> Moment:
         """A typed time, or now."""

@@ -11,9 +11,9 @@ from contextlib import suppress
 
 from zerospan_records.campaigns.ledger import Ledger
 from zerospan_records.entries import Body, ClockSet, Entry, Event, Level, Moment
-from zerospan_records.store.archive import Archive
+from zerospan_records.store.archive import LATEST, Archive
 from zerospan_records.store.connection import DamagedRecord, DiskFull, StorageFailure
-from zerospan_records.store.damage import check_decisions
+from zerospan_records.store.damage import check_from
 from zerospan_records.store.journal import Journal, Waiting
 from zerospan_records.store.writer import Poll, Writer
 
@@ -46,7 +46,7 @@ class Recorder:
         self.waiting = self.lost = 0
         self.stored_until = 0
         self.failure: str | None = None
-        self.damage: asyncio.Future[str] = asyncio.get_running_loop().create_future()
+        self.damage: asyncio.Future[DamagedRecord] = asyncio.get_running_loop().create_future()
         """Once this is set, nothing more is written to the file."""
         self.archive = Archive(self._folder)
         try:
@@ -54,7 +54,7 @@ class Recorder:
             last_tick = self.archive.last_tick()
         except Exception:
             # A sound record that this version cannot read must not be set aside.
-            check_decisions(writer.path)
+            check_from(writer.path, LATEST)
             raise
         self._journal = Journal(self._folder)
         left = self._journal.read(self.archive)
@@ -90,7 +90,8 @@ class Recorder:
 
     def found_damaged(self, damage: DamagedRecord) -> None:
         if not self.damage.done():
-            self.damage.set_result(damage.cause)
+            log.error("storage: %s.", damage.cause)
+            self.damage.set_result(damage)
 
     async def save(self, *bodies: Body, imported: Iterable[Poll] = ()) -> list[Entry]:
         """Store these with all that waits, or raise StorageFailure and store none of them."""
@@ -100,7 +101,7 @@ class Recorder:
     async def _commit(self, bodies: Sequence[Body], imported: Iterable[Poll]) -> list[Entry]:
         async with self._turn:
             if self.damage.done():
-                raise StorageFailure(f"nothing was saved: {self.damage.result()}. Try again in a moment")
+                raise StorageFailure(f"nothing was saved: {self.damage.result().cause}. Try again in a moment")
             now, taken = self.time.now(), self.unstored
             if not (taken.polls or taken.posted or bodies or imported):
                 return []

@@ -1,95 +1,109 @@
-"""Beginning a new record in place of a damaged one, with all that the day's work needs and that can still be read."""
+"""What a new record takes over from a damaged one: all that the day's work needs, as far as it can be trusted."""
 
-import logging
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 from zerospan_records import entries as e
-from zerospan_records.campaigns.campaign import Campaign
+from zerospan_records.campaigns.campaign import Campaign, ChannelCheck
 from zerospan_records.campaigns.ledger import Ledger
-from zerospan_records.errors import Failure
-from zerospan_records.store.archive import Archive
+from zerospan_records.campaigns.pairs import intervals_of
+from zerospan_records.setup import ChannelSetup
+from zerospan_records.store.archive import LATEST, Archive
 from zerospan_records.store.connection import FILE_NAME
-from zerospan_records.store.journal import Waiting
-from zerospan_records.store.lock import FolderLock
+from zerospan_records.store.damage import check_decisions
+from zerospan_records.store.journal import Journal, Waiting
 from zerospan_records.store.writer import Writer
 from zerospan_records.travel.own import history_of
 
-log = logging.getLogger("zerospan")
+from .clock import Clock, Timekeeper
 
 
 @dataclass
 class Salvage:
     cause: str
     ledger: Ledger | None = None
-    histories: list[e.HistoryImported] = field(default_factory=list)
     waiting: Waiting = field(default_factory=Waiting)
-    last_tick: int | None = None
-    aside: Path | None = None
+    histories: list[e.HistoryImported] = field(default_factory=list)
 
-
-def gather(folder: Path, cause: str, ledger: Ledger | None = None) -> Salvage:
-    """Before the file is moved. `ledger` is the running daemon's, and otherwise it is read if it can be."""
-    found = Salvage(cause, ledger)
-    if not (folder / FILE_NAME).exists() or not (folder / FILE_NAME).stat().st_size:
-        return found
-    with suppress(Exception):  # Damage shows in many ways, and none may keep the new record from starting.
-        archive = Archive(folder)
-        if ledger is None:
-            decisions = archive.decisions()
-            ledger = found.ledger = Ledger().after(decisions)
-            found.last_tick = max(each.tick for each in decisions)
-        hash_at = cache(archive.hash_at)
-        histories = [
-            (each.number, history_of(ledger, each, hash_at, simulated=ledger.setup.simulated))
-            for each in ledger.setup.channels
-        ]
-        found.histories = [
-            e.HistoryImported(channel=number, source="the damaged record", history=history, own={})
-            for number, history in histories
-            if not history.empty
-        ]
-    return found
-
-
-def begin_anew(lock: FolderLock, found: Salvage, now: e.Moment) -> None:
-    """Once the old file is out of the way."""
-    ledger = found.ledger if found.ledger and found.ledger.version else None
-    campaign = ledger and ledger.open_campaign
-    carried = ["the drift histories"] * bool(found.histories) + ["the open campaign's last checks"] * bool(campaign)
-    news = (
-        f"{found.cause}. It is kept as {found.aside and found.aside.name}, and logging goes on in a new record. "
-        f"Carried over: {' and '.join(carried) or 'nothing'}."
-    )
-    log.error("storage: %s", news)
-    told = now, e.Event(level="alarm", subject="storage", message=news)
-    with suppress(Failure), closing(Writer(lock.folder, lock)) as writer:
-        if ledger is None:
-            writer.commit([], [*found.waiting.posted, told])
+    def gather(self, folder: Path) -> None:
+        """Before the file is moved. A running daemon brings its own ledger, and what waits."""
+        path = folder / FILE_NAME
+        if not (path.exists() and path.stat().st_size):
             return
+        with suppress(Exception):  # Damage shows in many ways, and none may keep the new record from starting.
+            archive = Archive(folder)
+            if self.ledger is None:
+                check_decisions(path)
+                self.ledger = Ledger().after(archive.decisions())
+                self.waiting = Journal(folder).read(archive)
+            ledger, hash_at = self.ledger, cache(archive.hash_at)
+            for channel in {each.series_key: each for each in ledger.channels.values()}.values():
+                with suppress(Exception):
+                    history = history_of(ledger, channel, hash_at, simulated=ledger.setup.simulated)
+                    if not history.empty:
+                        source = "the damaged record"
+                        self.histories.append(
+                            e.HistoryImported(channel=channel.number, source=source, history=history, own={})
+                        )
+
+    def news(self, aside: Path) -> str:
+        carried = ["the drift histories"] * bool(self.histories)
+        carried += ["the open campaign's last checks"] * bool(self.ledger and self.ledger.open_campaign)
+        return (
+            f"{self.cause}. It is kept as {aside.name}, and logging goes on in a new record. "
+            f"Carried over: {' and '.join(carried) or 'nothing'}."
+        )
+
+    def write(self, writer: Writer, clock: Clock, news: str) -> None:
+        ledger, posted = self.ledger or Ledger(), list(self.waiting.posted)
         clocks = [(e.Moment(tick=tick, time=tick + each.skew), each) for tick, each in ledger.timeline.settings]
-        writer.commit([], [*clocks, (now, e.SetupChanged(setup=ledger.setup, version=ledger.version))])
-        bodies = [*found.histories, *filter(None, [ledger.test_gas])]
-        writer.commit(found.waiting.polls, [*found.waiting.posted, *((now, body) for body in bodies), told])
-        if campaign:
+        settings = [each for _, each in (*clocks, *posted) if isinstance(each, e.ClockSet)]
+        last_tick = max([self.waiting.last_tick, *(each.tick for each in ledger.decisions)]) or None
+        now = Timekeeper(clock, settings[-1] if settings else None, last_tick, lambda *new: posted.append(new)).now()
+        # Earlier settings too, for the analyzers that are not on the van today.
+        setups = [(_moment(each), each.body) for each in ledger.decisions if isinstance(each.body, e.SetupChanged)]
+        feeds = [(_moment(each), each.body) for each in ledger.decisions if isinstance(each.body, e.GasFeed)]
+        writer.commit([], [*clocks, *setups, *feeds])
+        told = e.Event(level="alarm", subject="storage", message=news)
+        writer.commit(self.waiting.polls, [*posted, *((now, body) for body in (*self.histories, told))])
+        if campaign := ledger.open_campaign:
             start = e.CampaignStarted(
                 name=campaign.name, at=campaign.start, details=campaign.details, rules=campaign.rules
             )
-            seq = writer.head[0] + 1
-            writer.commit([], [(now, body) for body in (start, *_resumed(campaign, seq, now, news))])
+            writer.commit([], [(now, body) for body in (start, *_resumed(campaign, writer.head[0] + 1, now, news))])
+
+
+def _moment(entry: e.Entry) -> e.Moment:
+    return e.Moment(tick=entry.tick, time=entry.time)
 
 
 def _resumed(campaign: Campaign, seq: int, now: e.Moment, news: str) -> Iterator[e.Body]:
-    """Each channel's last check becomes a check before, so that the rest of the day can still be judged."""
     yield e.Note(campaign=seq, at=now, text=f"{news} Earlier periods, dust runs and bottles are only in that file.")
-    latest: dict[int, list[e.CheckedChannel]] = {}
+    carried: dict[int, list[e.CheckedChannel]] = {}
     for channel in campaign.setup.channels:
-        if (checks := campaign.checks_of(channel.number)) and (last := checks[-1]).values.left:
-            latest.setdefault(last.seq, []).append(last.values.model_copy(update={"found": last.values.left}))
-    for old, channels in sorted(latest.items()):
-        yield campaign.checks[old].model_copy(update={"campaign": seq, "role": "before", "channels": tuple(channels)})
+        for each in _checks_in_force(campaign, channel):
+            carried.setdefault(each.seq, []).append(each.values)
+    for old, channels in sorted(carried.items()):
+        yield campaign.checks[old].model_copy(update={"campaign": seq, "channels": tuple(channels)})
+    for mark in campaign.marks.values():
+        yield mark.model_copy(update={"campaign": seq})
     if period := campaign.running_period:
         yield e.PeriodStarted(campaign=seq, name=f"{period.name} (continued)", start=now)
+
+
+def _checks_in_force(campaign: Campaign, channel: ChannelSetup) -> list[ChannelCheck]:
+    """All that the rest of the day is judged by: the last sitting, and the direct check that still serves it."""
+    since = max((each.end for each in intervals_of(campaign, channel) if each.end != LATEST), default=-LATEST)
+    found: list[ChannelCheck] = []
+    for each in reversed(campaign.checks_of(channel.number)):
+        earlier = each.check.start.tick < since
+        if earlier and any(later.check.direct or later.adjusted for later in found):
+            break
+        if not earlier or each.check.direct:
+            found.append(each)
+        elif each.adjusted:
+            break
+    return found

@@ -1,6 +1,7 @@
 """The station with its instruments attached: pollers, live readings and the guided check."""
 
 import asyncio
+import logging
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
@@ -8,8 +9,9 @@ from pathlib import Path
 from zerospan_budget.errors import InputError
 from zerospan_drivers.polling import make_pollers
 from zerospan_drivers.reading import Gas
+from zerospan_records.store.archive import LATEST
 from zerospan_records.store.connection import FILE_NAME, DamagedRecord, StorageFailure
-from zerospan_records.store.damage import kept_aside
+from zerospan_records.store.damage import check_from, kept_aside
 
 from .checks.procedure import Procedure
 from .checks.rig import Rig
@@ -48,7 +50,9 @@ class Station(Desk):
         self._look_at_disk()
         self.office: Backlog | None = None
         self._check_task: asyncio.Task[None] | None = None
-        self._file_times = [_changed_at(path) for path in config.sources]
+        # Settings that could not be stored are offered again, like an edit.
+        self._file_times = [] if self._unrecorded(config) else [_changed_at(path) for path in config.sources]
+        self._figures_failed = False
         if self.ledger.test_gas:
             recorder.event("warning", "check", "The daemon stopped in a check. The line is returned to sample gas.")
             self._run_check(Procedure(self.rig))
@@ -117,11 +121,22 @@ class Station(Desk):
                 try:
                     async with self.turn:
                         await self.refresh()
-                    # The writer works from its cache, and may not see what a fresh reader does.
-                    await asyncio.to_thread(self.recorder.archive.last_tick)
-                    await self.figures.catch_up(self.ledger)
+                    await self._read_on()
                 except DamagedRecord as damage:
                     self.recorder.found_damaged(damage)
+
+    async def _read_on(self) -> None:
+        try:
+            # The writer works from its cache, and may not see what a fresh reader does.
+            await asyncio.to_thread(self.recorder.archive.last_tick)
+            await self.figures.catch_up(self.ledger)
+        except StorageFailure:
+            raise
+        except Exception:  # A sum that fails must not stop the logging.
+            if not self._figures_failed:
+                self._figures_failed = True
+                await asyncio.to_thread(check_from, self.config.folder / FILE_NAME, self.ledger.open_seq or LATEST)
+                logging.getLogger("zerospan").exception("The running period's figures failed")
 
     def _look_at_disk(self) -> None:
         folder = self.config.folder

@@ -14,7 +14,7 @@ import pytest
 from support.command import daemon, run, run_json, status, wait_for
 from support.libmodbus import LibmodbusServer
 from support.programs import lacking, need
-from support.stations import HandClock, Van, eventually, named, parked_van, write_station
+from support.stations import STATION, HandClock, Van, eventually, named, parked_van, write_station
 from zerospan_daemon import recorder
 from zerospan_daemon.client import request
 from zerospan_daemon.clock import Clock
@@ -25,6 +25,7 @@ from zerospan_records.entries import KINDS
 from zerospan_records.errors import Failure
 from zerospan_records.store import connection
 from zerospan_records.store.archive import Archive
+from zerospan_records.store.backup import back_up
 from zerospan_records.store.connection import StorageFailure
 from zerospan_records.store.journal import Journal
 from zerospan_records.store.verify import verify
@@ -207,6 +208,8 @@ DAMAGE = {
     "schema": (False, lambda path: overwrite(path, 3000, 1096)),
     "cut off": (False, lambda path: os.truncate(path, 5000)),
     "a decision": (False, lambda path: change(path, "UPDATE entry SET body = '{' WHERE kind = 'check'")),
+    "a digit": (False, lambda path: change(path, "UPDATE entry SET body = replace(body, '884.0', '864.0')")),
+    "version": (True, lambda path: change(path, "UPDATE alembic_version SET version_num = '!001'")),
     "a lost entry": (False, lambda path: change(path, "DELETE FROM entry WHERE kind = 'campaign_started'")),
     "readings": (True, lambda path: overwrite(path, root_of(path, "reading"), 4096)),
 }
@@ -277,7 +280,7 @@ def test_fault_21_a_file_that_is_damaged_or_deleted_under_the_daemon_is_replaced
         (data / "zerospan.db").unlink()
         wait_for(lambda: replaced(2))
         assert (process.poll(), status(file)["campaign"]["name"]) == (None, "today")
-        assert "removed or replaced" in run("events", "-c", file).stdout
+        assert "removed while in use" in run("events", "-c", file).stdout
     assert run_json("verify", "-c", file)["intact"]
 
 
@@ -306,3 +309,104 @@ async def test_readings_that_wait_behind_a_long_import_are_on_the_disk_meanwhile
         await importing
         await eventually(lambda: not (config.folder / "zerospan.db-waiting").exists())
     assert len(stored(config.folder)) == polls(station) + 1
+
+
+def wreck_readings(folder):
+    overwrite(path := folder / "data" / "zerospan.db", root_of(path, "reading"), 4096)
+
+
+@pytest.mark.parametrize(
+    ("rules", "checks"),
+    [
+        ("epa-7e", [(0, 800, True), (0, 850, False)]),
+        ("en", [(0, 850, False), (0, 880, True)]),
+        ("epa-7e", [(0, 800, True), (0, 850, False), "period", (0, 852, False)]),
+    ],
+)
+async def test_after_a_carry_over_the_day_is_judged_as_it_would_have_been(tmp_path, rules, checks):
+    results = []
+    for folder in (tmp_path / "sound", tmp_path / "damaged"):
+        file, clock = write_station(folder, STATION.replace("[station]", f'[station]\nrules = "{rules}"')), HandClock()
+        async with parked_van(file, clock) as van:
+            await van("campaign.start", name="c")
+            for check in checks:
+                await (
+                    van.period("p0", 60, NOx=1)
+                    if check == "period"
+                    else van.check("between", *check[:2], direct=check[2])
+                )
+            await van("mark", start="08:00", end="08:06", reason="the probe is out")
+        if folder.name == "damaged":
+            wreck_readings(folder)
+        clock.advance(60)
+        async with open_desk(load_config(file), clock, as_daemon=True) as desk:
+            van = Van(desk, clock)
+            await van.period("p1", 1800, NOx=lambda seconds: 100 if seconds > 300 else 5)
+            await van.check("after", 0, 870)
+            result = await van.result()
+            results.append([result[key] for key in ("drift", "mean", "mean_raw", "coverage")])
+    assert list(tmp_path.glob("damaged/data/*damaged*"))
+    assert results[1] == pytest.approx(results[0])
+
+
+@pytest.mark.parametrize("step", ["Salvage.write", "_take_draft"])
+async def test_a_carry_over_that_is_cut_short_is_done_at_the_next_start(tmp_path, monkeypatch, step):
+    def cut_short(*arguments):
+        if step == "Salvage.write" or list(tmp_path.glob("data/*damaged*")):
+            raise SystemError
+
+    file, clock = write_station(tmp_path), HandClock()
+    async with parked_van(file, clock) as van:
+        await van.campaign("earlier")
+    write_station(tmp_path, STATION.replace("CLD-1", "CLD-2"))
+    async with parked_van(file, clock):
+        pass
+    wreck_readings(tmp_path)
+    clock.advance(60)
+    with monkeypatch.context() as patch, pytest.raises(SystemError):
+        patch.setattr(f"zerospan_daemon.opening.{step}", cut_short)
+        async with open_desk(load_config(file), clock, as_daemon=True):
+            pass
+    async with open_desk(load_config(write_station(tmp_path)), clock, as_daemon=True) as desk:
+        assert (await Van(desk, clock)("drift", channel="NOx"))["n"] == 1, "also of an analyzer that was away"
+    assert len(list(tmp_path.glob("data/*damaged*.db"))) == 1
+
+
+async def test_a_damaged_reading_in_the_running_period_is_found_and_stops_no_polling(tmp_path, monkeypatch):
+    monkeypatch.setattr("zerospan_daemon.station._LOOK_AT_FILES_EVERY_S", 0.05)
+    file, clock = write_station(tmp_path), HandClock()
+    async with parked_van(file, clock) as van:
+        await van("campaign.start", name="c")
+        await van("period.start", name="p1")
+        await van.log(60, NOx=1)
+    change(tmp_path / "data" / "zerospan.db", "UPDATE reading SET value = x'00'")
+    async with running_station(load_config(file), clock) as station:
+        assert "does not match its hash" in (await asyncio.wait_for(station.recorder.damage, 30)).cause
+    assert verify(tmp_path / "data" / "zerospan.db").damage == []
+
+
+async def test_edited_settings_wait_behind_a_lock_while_polling_begins(tmp_path, monkeypatch):
+    monkeypatch.setattr(connection, "_BUSY_TIMEOUT_S", 0.01)
+    async with parked_van(write_station(tmp_path)):
+        pass
+    config = load_config(write_station(tmp_path, STATION.replace("880 ppm", "870 ppm")))
+    with closing(sqlite3.connect(config.folder / "zerospan.db", isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        async with running_station(config, Clock()) as station:
+            other.execute("ROLLBACK")
+            await Van(station, None)("campaign.start", name="c")
+            assert station.ledger.open_campaign.setup.cylinder("NO-880").contents == {"NOx": "870 ppm"}
+
+
+async def test_a_backup_that_is_moved_into_place_under_the_daemon_is_kept(tmp_path):
+    config, clock = load_config(write_station(tmp_path)), HandClock()
+    async with open_desk(config, clock, as_daemon=True) as desk:
+        await Van(desk, clock).campaign("saved")
+        back_up(config.folder / "zerospan.db", tmp_path / "backup.db")
+        await Van(desk, clock).campaign("undone")
+        (tmp_path / "backup.db").replace(config.folder / "zerospan.db")
+        with pytest.raises(StorageFailure, match="replaced while in use"):
+            await Van(desk, clock)("campaign.start", name="c")
+    async with open_desk(config, clock, as_daemon=True) as desk:
+        assert [each.name for each in desk.ledger.campaigns.values()] == ["saved"]
+    assert verify(config.folder / "zerospan.db").damage == []

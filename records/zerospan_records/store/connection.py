@@ -29,6 +29,10 @@ class DamagedRecord(StorageFailure):
         self.cause = cause
 
 
+class Replaced(DamagedRecord):
+    """Another file has taken the name, as in a restore with the daemon running."""
+
+
 def open_engine(path: Path, *, write: bool) -> Engine:
     def connect() -> sqlite3.Connection:
         uri = f"{path.absolute().as_uri()}?mode={'rwc' if write else 'ro'}"

@@ -12,7 +12,17 @@ from sqlalchemy import Connection, insert, select
 from ..entries import Body, Entry, Moment, SetupChanged
 from . import schema
 from .chain import FIRST_LINK, ReadingRow, link
-from .connection import FILE_NAME, DamagedRecord, from_a_later_version, open_engine, reporting, revision_of, upgrade
+from .connection import (
+    FILE_NAME,
+    DamagedRecord,
+    Replaced,
+    StorageFailure,
+    from_a_later_version,
+    open_engine,
+    reporting,
+    revision_of,
+    upgrade,
+)
 from .damage import look_at
 from .lock import FolderLock
 
@@ -63,10 +73,13 @@ class Writer:
 
     def _check_file(self) -> None:
         """SQLite would go on writing into a file that was deleted, and every reading would go with it."""
-        with suppress(FileNotFoundError):
-            if os.path.samestat(self._file, self.path.stat()):
-                return
-        raise DamagedRecord(f"{self.path} was removed or replaced while in use")
+        try:
+            if not os.path.samestat(self._file, self.path.stat()):
+                raise Replaced(f"{self.path} was replaced while in use")
+        except FileNotFoundError:
+            raise DamagedRecord(f"{self.path} was removed while in use") from None
+        except OSError as error:
+            raise StorageFailure(f"{self.path}: {error.strerror}") from None
 
     def commit(self, polls: Iterable[Poll], bodies: Sequence[tuple[Moment, Body]]) -> list[Entry]:
         """Store all of it or none. When this returns, it is on the disk."""
