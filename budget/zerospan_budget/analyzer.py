@@ -91,9 +91,8 @@ def analyzer_budget(
     `series_level` is the span gas to which the statistics refer, if not the analyzer's present one.
     `offset` is a known error that was left uncorrected.
     """
-    if not analyzer.range > 0 < analyzer.span_gas:
-        raise Undefined("range and span gas must be above zero")
-    bases = {"reading": value, "span": analyzer.span_gas, "range": analyzer.range}
+    _require_scale(analyzer)
+    bases = _bases(analyzer, value)
     influences = [_influence_row(influence, analyzer.unit, bases) for influence in analyzer.influences]
     if statistics:
         field = [_field_row(analyzer, value, statistics, series_level or analyzer.span_gas)]
@@ -135,9 +134,63 @@ def analyzer_budget(
     )
 
 
+class AnalyzerTotal:
+    """The u of `analyzer_budget` at any value, without its rows and words: for many values of one channel."""
+
+    def __init__(
+        self, analyzer: Analyzer, statistics: DriftStatistics | None = None, *, series_level: float | None = None
+    ) -> None:
+        _require_scale(analyzer)
+        self._analyzer, self._statistics, self._level = analyzer, statistics, series_level or analyzer.span_gas
+        influences = [each for each in analyzer.influences if not (statistics and each.group == "field")]
+
+        def figures(value: float) -> list[float]:
+            bases = _bases(analyzer, value)
+            return [
+                analyzer.linearity.standard(analyzer.unit, analyzer.range, bases),
+                analyzer.span_gas_uncertainty.standard(analyzer.unit, analyzer.span_gas, bases),
+                _interference_row(analyzer).u,
+                *(_influence_row(each, analyzer.unit, bases).u for each in influences),
+            ]
+
+        # Each figure is either constant or in proportion to the reading, so two readings tell all.
+        constants = figures(0.0)
+        slopes = [at_one - constant for at_one, constant in zip(figures(1.0), constants, strict=True)]
+        self._linearity = constants[0], slopes[0]
+        self._constant, self._slope = math.hypot(*constants[1:]), math.hypot(*slopes[1:])
+
+    def u(self, value: float, offset: float | None = None) -> float:
+        analyzer, statistics = self._analyzer, self._statistics
+        field = max(statistics.u_field(value, self._level), _resolution_u(analyzer)) if statistics else 0.0
+        linearity, lever = self._linearity[0] + self._linearity[1] * abs(value), _lever(analyzer, value)
+        if lever is not None:
+            linearity *= lever
+        return math.hypot(field, linearity, self._constant, self._slope * value, (offset or 0.0) / SQRT3)
+
+
+def _require_scale(analyzer: Analyzer) -> None:
+    if not analyzer.range > 0 < analyzer.span_gas:
+        raise Undefined("range and span gas must be above zero")
+
+
+def _bases(analyzer: Analyzer, value: float) -> dict[str, float]:
+    return {"reading": value, "span": analyzer.span_gas, "range": analyzer.range}
+
+
+def _resolution_u(analyzer: Analyzer) -> float:
+    return analyzer.resolution / math.sqrt(12)
+
+
+def _lever(analyzer: Analyzer, value: float) -> float | None:
+    """How much of the linearity figure counts at this value; None where it counts as it stands."""
+    if analyzer.linearity_constant or analyzer.linearity.basis == "reading":
+        return None
+    return abs(analyzer.span_gas - value) / analyzer.range
+
+
 def _field_row(analyzer: Analyzer, value: float, statistics: DriftStatistics, level: float) -> Row:
     u = statistics.u_field(value, level)
-    if u < (floor := analyzer.resolution / math.sqrt(12)):
+    if u < (floor := _resolution_u(analyzer)):
         return Row(
             "field",
             "field",
@@ -176,9 +229,8 @@ def _interference_row(analyzer: Analyzer) -> Row:
 
 def _linearity_row(analyzer: Analyzer, value: float, bases: dict[str, float]) -> Row:
     u = analyzer.linearity.standard(analyzer.unit, analyzer.range, bases)
-    if analyzer.linearity_constant or analyzer.linearity.basis == "reading":
+    if (lever := _lever(analyzer, value)) is None:
         return Row("linearity", "laboratory", u, str(analyzer.linearity), distribution=analyzer.linearity.distribution)
-    lever = abs(analyzer.span_gas - value) / analyzer.range
     return Row(
         "linearity",
         "laboratory",

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
+from .copying import replace
 from .student import coverage_factor, two_sided_probability
 from .uncertainty import Distribution
 
@@ -16,6 +18,10 @@ MINOR_BELOW = 0.1  # of the largest row
 
 # With 18 effective degrees of freedom, k = 2 covers 93.9 %.
 _FEW_DEGREES = 18.5
+# Where errors are this many times u, k = 2 covers 94 %.
+_TOO_NARROW = 1.063
+
+_U_OF = attrgetter("u")
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,14 @@ class Row:
     """None where the error is added to the result."""
     inner: "Budget | None" = field(default=None, repr=False)
     """The budget that this row sums up, whose own rows are drawn in its place."""
+
+
+@dataclass(frozen=True)
+class Omission:
+    """An error that no row allows for, as a standard uncertainty in the result's unit."""
+
+    reason: str
+    u: float
 
 
 def conformity_class(value: float, expanded: float, limit: float) -> str:
@@ -80,10 +94,11 @@ class Budget:
     """Where the rows are correlated, Welch and Satterthwaite's formula does not hold, and the method says."""
     model: "Model | None" = field(default=None, repr=False)
     """The measurement function, if the user gave one. Its inputs are the first rows."""
+    omissions: tuple[Omission, ...] = ()
 
     @property
     def u(self) -> float:
-        independent = math.hypot(*(row.u for row in self.rows))
+        independent = math.hypot(*map(_U_OF, self.rows))
         return math.sqrt(max(independent**2 + self.covariance, 0.0)) if self.covariance else independent
 
     @property
@@ -116,13 +131,36 @@ class Budget:
             return dict.fromkeys(names, self.u)
         return {name: math.hypot(*(row.u for row in self.rows if row.group == name)) for name in names}
 
+    def _every_omission(self) -> list[Omission]:
+        found = list(self.omissions)
+        for row in self.rows:
+            if row.inner and (inner := row.inner._every_omission()) and (u := row.inner.u):
+                found += [Omission(f"for the {row.name}, {each.reason}", each.u * row.u / u) for each in inner]
+        return found
+
+    def _shortfall(self) -> tuple[str, ...]:
+        if not (omissions := self._every_omission()):
+            return ()
+        if (real := math.hypot(self.u, *(each.u for each in omissions))) <= _TOO_NARROW * self.u:
+            return ()
+        largest = max(each.u for each in omissions)
+        reasons = "; ".join(each.reason for each in omissions if each.u >= largest / 3)
+        size = f" Allowing for that would make it {real / self.u:.1f} times as large." if self.u else ""
+        return (f"U may be too small: {reasons}.{size}",)
+
+    @property
+    def U_doubted(self) -> bool:
+        """Whether ± U may cover under 94 %. `warnings` says why."""
+        return self.dof < _FEW_DEGREES or bool(self._shortfall())
+
     @property
     def warnings(self) -> tuple[str, ...]:
+        notes = (*self.notes, *self._shortfall())
         if (dof := self.dof) >= _FEW_DEGREES:
-            return self.notes
+            return notes
         covered = 100 * two_sided_probability(self.k, dof)
         return (
-            *self.notes,
+            *notes,
             f"With {dof:.1f} effective degrees of freedom, k = 2 covers {covered:.1f} %; "
             f"95 % needs k = {coverage_factor(0.95, dof):.2f}.",
         )
@@ -135,7 +173,7 @@ class Budget:
 
     def scaled(self, factor: float, unit: str) -> "Budget":
         """The same budget after a multiplication that adds no uncertainty."""
-        rows = tuple(replace(row, u=row.u * abs(factor)) for row in self.rows)
+        rows = tuple([replace(row, u=row.u * abs(factor)) for row in self.rows])
         return replace(
             self,
             value=self.value * factor,
@@ -145,6 +183,7 @@ class Budget:
             judged_by=None,
             covariance=self.covariance * factor**2,
             model=self.model.scaled(factor) if self.model else None,
+            omissions=tuple(Omission(each.reason, each.u * abs(factor)) for each in self.omissions),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -158,6 +197,7 @@ class Budget:
             "k": self.k,
             "U": self.U,
             "U_percent": self.U_percent,
+            "U_doubted": self.U_doubted,
             "dof": _finite(self.dof),
             "approach": self.approach,
             "rows": [

@@ -1,6 +1,7 @@
 """Molar masses, and the step between ppm and mg/m³ at 273.15 K and 1013.25 hPa."""
 
 import unicodedata
+from functools import lru_cache
 
 from .errors import InputError
 from .units import MASS_CONCENTRATION, Quantity, unit_named
@@ -30,6 +31,7 @@ _MOLAR_MASSES = {
 }
 
 
+@lru_cache(maxsize=256)
 def gas_key(gas: str) -> str:
     """One spelling for each gas: NOx, NOX and NOₓ are the same."""
     return unicodedata.normalize("NFKC", gas).strip().casefold()
@@ -37,6 +39,12 @@ def gas_key(gas: str) -> str:
 
 def molar_mass_of(gas: str) -> float | None:
     return _MOLAR_MASSES.get(gas_key(gas))
+
+
+@lru_cache(maxsize=256)
+def concentration_factor(unit: str, symbol: str, molar_mass: float | None) -> float:
+    """What one of `unit` is in `symbol`."""
+    return concentration_in(Quantity(1.0, unit_named(unit)), symbol, molar_mass)
 
 
 def concentration_in(quantity: Quantity, symbol: str, molar_mass: float | None) -> float:

@@ -1,11 +1,10 @@
 """From a concentration as measured to reference conditions: dry, 273.15 K, 1013.25 hPa and a stated oxygen."""
 
-from dataclasses import replace
-
 from .budget import Budget, Row, Scaling
+from .copying import replace
 from .errors import Undefined
-from .gases import concentration_in
-from .units import VOLUME_FRACTION, Quantity, unit_named
+from .gases import concentration_factor
+from .units import VOLUME_FRACTION, unit_named
 
 OXYGEN_IN_AIR = 20.9  # vol%
 LOPSIDED = "Oxygen is so near that of air that the interval is lopsided: the upper side is wider than U."
@@ -15,11 +14,15 @@ _NEAREST_TO_AIR = 0.5  # vol%
 _MOST_BELOW_ZERO = 0.5  # vol%: further down, a reading is a fault and not noise
 
 
-def as_mass_concentration(budget: Budget, molar_mass: float | None) -> Budget:
-    unit = unit_named(budget.unit)
-    if unit.kind == VOLUME_FRACTION and molar_mass is None:
+def mass_factor(unit: str, molar_mass: float | None) -> float:
+    """From `unit` to mg/m³."""
+    if molar_mass is None and unit_named(unit).kind == VOLUME_FRACTION:
         raise Undefined("the gas's molar mass is not known. Give the channel a molar_mass")
-    return budget.scaled(concentration_in(Quantity(1.0, unit), "mg/m³", molar_mass), "mg/m³")
+    return concentration_factor(unit, "mg/m³", molar_mass)
+
+
+def as_mass_concentration(budget: Budget, molar_mass: float | None) -> Budget:
+    return budget.scaled(mass_factor(budget.unit, molar_mass), "mg/m³")
 
 
 def as_dry(budget: Budget, water: float, water_u: float) -> Budget:

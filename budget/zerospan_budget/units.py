@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from .errors import InputError, suggest
 
@@ -89,6 +90,7 @@ _UNITS |= {
 _UNITS |= {_key(spelling): _UNITS[_key(symbol)] for spelling, symbol in _SPELLINGS.items()}
 
 
+@lru_cache(maxsize=256)
 def unit_named(symbol: str) -> Unit:
     if unit := _UNITS.get(_key(symbol)):
         return unit
@@ -126,6 +128,7 @@ _NUMBER = re.compile(r"\s*([-+−]?(?:\d{1,3}(?:\s\d{3}(?!\d))+|\d*)(?:[.,]\d*)?
 _LARGEST = 1e30  # Far beyond any measurement, and its square still fits a float.
 
 
+@lru_cache(maxsize=1024)
 def split_number(text: str) -> tuple[float, str]:
     """The number that starts `text`, and the rest."""
     match = _NUMBER.fullmatch(text)

@@ -24,8 +24,7 @@ Records = Mapping[str, tuple[Ledger, Archive]]
 """By name: a van's own record, or those in the office."""
 
 UNNAMED = "unnamed"
-# The words in which a campaign tells of readings over range, and of a leak.
-_TOO_LOW = ("mean is too low", "result too low")
+_DOUBTED = "Its U may be too small, and so may the year's. The campaign's warnings say why."
 _NO_FLOW = "it has no mass flow, which needs a measured duct flow and a dry mass concentration"
 
 
@@ -129,7 +128,13 @@ def _channels(campaign: Campaign, period: Json, substance: str) -> list[Json]:
 
 def _results(campaign: Campaign, view: Json, substance: str, per_kg_h: float) -> Iterator[Result]:
     def result(
-        name: str, held: Json, flow: Json | None, missing: str | None, remarks: list[str], bound: float | None = None
+        name: str,
+        held: Json,
+        flow: Json | None,
+        missing: str | None,
+        remarks: list[str],
+        bound: float | None = None,
+        too_low: bool = False,
     ) -> Result:
         name = f"{campaign.name}/{name}"
         start = datetime.fromisoformat(held["from"] or view["start"])
@@ -139,8 +144,9 @@ def _results(campaign: Campaign, view: Json, substance: str, per_kg_h: float) ->
             return Result(name, None, reason, span=span)
         value = flow["value"] if bound is None else bound
         measurement = Measurement(name, value * per_kg_h, flow["u"] * per_kg_h, flow["dof"] or math.inf)
+        remarks = [*remarks, _DOUBTED] if flow["U_doubted"] else remarks
         found = Result(name, measurement, remarks=tuple(remarks), span=span)
-        if any(words in remark for remark in remarks for words in _TOO_LOW):
+        if too_low:
             return replace(found, bias="low")
         if bound is None:
             return found
@@ -152,9 +158,11 @@ def _results(campaign: Campaign, view: Json, substance: str, per_kg_h: float) ->
             name = period["name"] if len(channels) == 1 else f"{period['name']}/{channel['name']}"
             flow = channel["mass_flow"]
             bound = flow["detection_limit"] if flow and channel["below_detection_limit"] else None
-            yield result(name, period, flow, channel["no_result"], [*period["warnings"], *channel["warnings"]], bound)
+            remarks = [*period["warnings"], *channel["warnings"]]
+            yield result(name, period, flow, channel["no_result"], remarks, bound, channel["too_low"])
     for run in view["runs"] if name_key(substance) == DUST else ():
-        yield result(run["name"], run, run["mass_flow"], run["no_result"].get("mass_flow"), run["warnings"])
+        missing = run["no_result"].get("mass_flow")
+        yield result(run["name"], run, run["mass_flow"], missing, run["warnings"], too_low=run["leaked"])
     for bottle in view["bottles"]:
         if any(gas_key(name) == gas_key(substance) for name in bottle["awaiting"]):
             yield result(bottle["name"], bottle, None, "it is awaiting analysis", [])

@@ -1,18 +1,20 @@
 """One value of one channel with its budgets: as measured, at reference conditions, and against the limit."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
-from zerospan_budget.analyzer import Analyzer, analyzer_budget, choose_approach
+from zerospan_budget.analyzer import Analyzer, AnalyzerTotal, analyzer_budget, choose_approach
 from zerospan_budget.budget import Budget
+from zerospan_budget.copying import replace
 from zerospan_budget.drift import DriftStatistics
 from zerospan_budget.errors import InputError, Undefined
-from zerospan_budget.gases import concentration_in
+from zerospan_budget.gases import concentration_factor, concentration_in
+from zerospan_budget.omissions import with_omissions
 from zerospan_budget.reference import as_dry, as_mass_concentration, at_reference_oxygen
-from zerospan_budget.units import Quantity, parse_quantity, unit_named
+from zerospan_budget.units import parse_quantity
 from zerospan_budget.verdict import Response
 
 from ..entries import Details
@@ -36,11 +38,18 @@ class Basis:
     notes: tuple[str, ...]
     lab_detection_limit: float | None
 
-    @property
+    @cached_property
     def detection_limit(self) -> float | None:
         """The field's own, once there is one: it takes in the drift, which the laboratory's cannot."""
         established = self.statistics.detection_limit if self.statistics and not self.statistics.provisional else None
         return established or self.lab_detection_limit or None
+
+    @cached_property
+    def in_brief(self) -> tuple[AnalyzerTotal, str, str]:
+        """With the approach in use, and why."""
+        approach, reason = choose_approach(self.statistics, self.channel.sheet.approach)
+        statistics = self.statistics if approach == "field" else None
+        return AnalyzerTotal(self.analyzer, statistics, series_level=self.level), approach, reason
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,7 @@ class Assessment:
     reason: str
     """Why this approach is the one in use."""
     offset: float | None
+    corrected_drift: float | None = None
     reference: Budget | None = None
     reference_factor: float | None = None
     no_reference: str | None = None
@@ -73,15 +83,14 @@ class Assessment:
 
     def both_approaches(self) -> dict[str, Any]:
         """The two budgets side by side. The field budget is shown from two pairs on, though not yet in use."""
-        basis, value = self.basis, self.budget.value
-        field = None
-        if basis.statistics and basis.statistics.n > 1:
-            field = analyzer_budget(
-                basis.analyzer, value, basis.statistics, series_level=basis.level, offset=self.offset
-            )
+        basis = self.basis
+
+        def view(statistics: DriftStatistics | None) -> dict[str, Any]:
+            return _budget(basis, self.budget.value, statistics, self.offset, self.corrected_drift).to_json()
+
         return {
-            "field": field and field.to_json(),
-            "datasheet": analyzer_budget(basis.analyzer, value, offset=self.offset).to_json(),
+            "field": view(basis.statistics) if basis.statistics and basis.statistics.n > 1 else None,
+            "datasheet": view(None),
         }
 
 
@@ -144,18 +153,32 @@ def basis_of(ledger: Ledger, campaign: Campaign | None, channel: ChannelSetup, c
     )
 
 
-def assess(basis: Basis, value: float, uncorrected: Sequence[Response] = ()) -> Assessment:
-    """`uncorrected` are the checks whose offset the value still carries."""
-    offset = max((abs(response.offset_at(value)) for response in uncorrected), default=None)
+def _budget(
+    basis: Basis, value: float, statistics: DriftStatistics | None, offset: float | None, drift: float | None
+) -> Budget:
+    budget = analyzer_budget(basis.analyzer, value, statistics, series_level=basis.level, offset=offset)
+    return with_omissions(budget, basis.analyzer, basis.statistics, series_level=basis.level, corrected_drift=drift)
+
+
+def assess(
+    basis: Basis, value: float, uncorrected: Sequence[Response] = (), corrected: Sequence[Sequence[Response]] = ()
+) -> Assessment:
+    """`uncorrected` are the checks whose offset the value still carries, `corrected` the pairs that it is rid of."""
+    drift = max((abs(after.offset_at(value) - before.offset_at(value)) for before, after in corrected), default=None)
+    offset = largest_offset(value, uncorrected)
     approach, reason = choose_approach(basis.statistics, basis.channel.sheet.approach)
     statistics = basis.statistics if approach == "field" else None
-    budget = analyzer_budget(basis.analyzer, value, statistics, series_level=basis.level, offset=offset)
+    budget = _budget(basis, value, statistics, offset, drift)
     budget = replace(
         budget,
         name=basis.channel.name,
         notes=(*basis.notes, *budget.notes, *(statistics.warnings if statistics else ())),
     )
-    return Assessment(basis, budget, reason, offset)
+    return Assessment(basis, budget, reason, offset, drift)
+
+
+def largest_offset(value: float, uncorrected: Sequence[Response]) -> float | None:
+    return max([abs(response.offset_at(value)) for response in uncorrected]) if uncorrected else None
 
 
 def oxygen_channel(setup: Setup, details: Details) -> ChannelSetup:
@@ -183,12 +206,21 @@ def dry_mass_concentration(budget: Budget, channel: ChannelSetup, details: Detai
 
 def dry_volume_percent(assessment: Assessment, details: Details) -> Budget:
     channel = assessment.basis.channel
-    factor = concentration_in(Quantity(1.0, unit_named(channel.unit)), "vol%", channel.molar_mass)
+    factor = concentration_factor(channel.unit, "vol%", channel.molar_mass)
     return _dry(assessment.budget.scaled(factor, "vol%"), channel, details)
 
 
-def with_reference(assessment: Assessment, setup: Setup, details: Details, oxygen: Assessment | str) -> Assessment:
-    """Add the budget at reference conditions and the class. `oxygen` is a reason where there is no value."""
+def with_reference(
+    assessment: Assessment,
+    setup: Setup,
+    details: Details,
+    oxygen: Assessment | str,
+    convert: Callable[[Assessment], tuple[Budget, float]] | None = None,
+) -> Assessment:
+    """Add the budget at reference conditions and the class. `oxygen` is a reason where there is no value.
+
+    `convert` is a shorter way to that budget and its factor.
+    """
     channel = assessment.basis.channel
     if channel.is_oxygen:
         return assessment
@@ -196,8 +228,11 @@ def with_reference(assessment: Assessment, setup: Setup, details: Details, oxyge
     if limit and details.oxygen_reference is None and not channel.wet:
         assessment = replace(assessment, budget=_against(assessment.budget, limit, channel))
     try:
-        reference = _to_reference(assessment.budget, channel, setup, details, oxygen)
-        factor = _to_reference(Budget("", 1.0, channel.unit, ()), channel, setup, details, oxygen).value
+        if convert:
+            reference, factor = convert(assessment)
+        else:
+            reference = to_reference(assessment.budget, channel, setup, details, oxygen)
+            factor = to_reference(Budget("", 1.0, channel.unit, ()), channel, setup, details, oxygen).value
     except Undefined as reason:
         return replace(assessment, no_reference=str(reason))
     reference = _against(reference, limit, channel) if limit else reference
@@ -208,7 +243,7 @@ def with_reference(assessment: Assessment, setup: Setup, details: Details, oxyge
     return assessment
 
 
-def _to_reference(
+def to_reference(
     budget: Budget, channel: ChannelSetup, setup: Setup, details: Details, oxygen: Assessment | str
 ) -> Budget:
     dry = dry_mass_concentration(budget, channel, details)
@@ -219,8 +254,13 @@ def _to_reference(
     return at_reference_oxygen(dry, dry_volume_percent(oxygen, details), details.oxygen_reference, setup.oxygen_in_air)
 
 
+@lru_cache(maxsize=256)
+def _limit_in(limit: str, unit: str, molar_mass: float | None) -> float:
+    return concentration_in(parse_quantity(limit), unit, molar_mass)
+
+
 def _against(budget: Budget, limit: str, channel: ChannelSetup) -> Budget:
     try:
-        return replace(budget, limit=concentration_in(parse_quantity(limit), budget.unit, channel.molar_mass))
+        return replace(budget, limit=_limit_in(limit, budget.unit, channel.molar_mass))
     except InputError as error:
         return replace(budget, notes=(*budget.notes, f"The emission limit cannot be used: {error}."))

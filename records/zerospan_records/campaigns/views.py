@@ -77,7 +77,7 @@ def campaign_view(ledger: Ledger, archive: Archive, name: str | None) -> Json:
         (channel["name"], warning)
         for period in periods
         for channel in period["channels"]
-        for warning in (channel["reference"] or channel["budget"] or {}).get("warnings", ())
+        for warning in budget_warnings(channel)
     )
     return {
         **campaign_summary(campaign),
@@ -114,6 +114,15 @@ def campaign_view(ledger: Ledger, archive: Archive, name: str | None) -> Json:
         ],
         "warnings": list(dict.fromkeys(warnings)),
     }
+
+
+def budget_warnings(channel: Json) -> list[str]:
+    """The reference budget repeats the other's warnings, but its added rows can dilute a doubt about U."""
+    measured, reference = channel["budget"], channel["reference"]
+    if not reference:
+        return list(measured["warnings"]) if measured else []
+    own = measured["warnings"] if measured["U_doubted"] else ()
+    return [*reference["warnings"], *(f"As measured: {each}" for each in own if each not in reference["warnings"])]
 
 
 def _gathered(found: Iterable[tuple[str, str]]) -> list[str]:
@@ -167,6 +176,7 @@ def channel_view(result: ChannelResult) -> Json:
         "drift": result.drift,
         "pairs": [pair_view(result.channel, each) for each in result.intervals if each.verdict],
         "no_result": result.no_result,
+        "too_low": bool(result.over_range),
         **assessment_view(result.assessment),
         "warnings": list(result.warnings),
     }

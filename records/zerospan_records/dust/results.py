@@ -38,6 +38,7 @@ class RunResult:
     """By method, then by quantity."""
     calibration: Calibration
     warnings: tuple[str, ...]
+    leaked: bool
 
     @property
     def reported(self) -> Mapping[str, Outcome]:
@@ -112,6 +113,7 @@ def run_result(ledger: Ledger, sums: RunSums) -> RunResult:
         outcomes,
         calibration,
         tuple(dict.fromkeys(warnings)),
+        bool(leaks),
     )
 
 

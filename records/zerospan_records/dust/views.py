@@ -139,6 +139,7 @@ def run_view(campaign: Campaign, result: RunResult) -> Json:
         },
         "certificates": list(result.calibration.used.values()),
         "reports": run.plan.reports,
+        "leaked": result.leaked,
         **reported,
         "conformity": reported["concentration"] and reported["concentration"]["conformity"],
         "methods": {method: _budgets(outcomes) for method, outcomes in result.outcomes.items()},

@@ -13,6 +13,7 @@ from zerospan_budget.budget import Budget
 from zerospan_budget.display import significant
 from zerospan_budget.drift import drift_statistics
 from zerospan_budget.errors import InputError
+from zerospan_budget.omissions import with_omissions
 from zerospan_budget.uncertainty import Uncertainty
 from zerospan_budget.units import MASS_CONCENTRATION, VOLUME_FRACTION, parse_quantity
 
@@ -171,6 +172,7 @@ def sheet_budget(sheet: AnalyzerSheet, folder: Path, wanted: Approach | None, op
     wanted = wanted or sheet.approach
     approach, reason = choose_approach(statistics, wanted)
     budget = analyzer_budget(analyzer, value.value, statistics if approach == "field" else None)
+    budget = with_omissions(budget, analyzer, statistics)
 
     notes = list(budget.notes)
     if approach != wanted:

@@ -159,8 +159,7 @@ def _row(
 
 
 def _leak(run: Json) -> str | None:
-    failed = any(warning.startswith("The leak check") for warning in run["warnings"])
-    return "TOO LOW: a leak check failed" if failed else None
+    return "TOO LOW: a leak check failed" if run["leaked"] else None
 
 
 def _dust_rows(case: Case) -> Iterator[Row]:

@@ -1,0 +1,52 @@
+"""A doubt about U reaches every place where the result is used."""
+
+import shutil
+
+from support.dust import dust_work
+from support.stations import EXAMPLES, parked_van, write_station
+from zerospan_cli.access import open_record
+from zerospan_records.analyses.annual import annual_from_records
+from zerospan_records.files.budget_files import budget_from_file
+
+DOUBT = "U may be too small"
+
+
+async def test_a_doubt_that_oxygen_dilutes_is_still_told_of_the_measured_value(tmp_path):
+    async with parked_van(write_station(tmp_path)) as van:
+        await van("campaign.start", name="c", details={"oxygen_reference": "11 vol%"})
+        await van.check("before", 0, 880)
+        await van.period("p1", 600, NOx=850, O2=18)
+        await van.check("after", 0, 920)
+        result = await van.result()
+        assert (result["drift"], result["budget"]["U_doubted"]) == ("corrected", True)
+        assert not result["reference"]["U_doubted"]
+        assert f"As measured: {DOUBT}" in " ".join((await van("campaign.show"))["warnings"])
+
+
+async def test_a_year_tells_of_a_doubted_measurement_and_keeps_its_class(tmp_path):
+    async with dust_work(tmp_path) as work:
+        await work("campaign.edit", details={"site": "Works", "source": "Boiler"})
+        await work.van.check("before", 0, 880)
+        await work.sample()
+        await work.van.period("low", 600, NOx=20, O2=9)
+        await work.van.period("high", 600, NOx=850, O2=9)
+        await work.van.check("after", 0, 880)
+        pairs = [
+            {"label": str(n), "before": {"zero": 0, "span": 880}, "after": {"zero": 0, "span": 880 + 60 * n}}
+            for n in (-1, 0, 1)
+        ]
+        await work("import.checks", channel="NOx", cylinder="NO-880", source="old", pairs=pairs)
+        records = {"": open_record(tmp_path / "van.toml")}
+        year = annual_from_records(records, "Works", "NOx", 2026, limit="1000 kg/h").budget
+    assert [each.split(": ")[1] for each in year.warnings if DOUBT in each] == ["c/high"]
+    assert year.conformity == "A"
+
+
+def test_a_budget_file_warns_and_the_published_examples_do_not(tmp_path):
+    for number in (1, 2, 3):
+        for approach in ("field", "datasheet"):
+            assert DOUBT not in " ".join(budget_from_file(EXAMPLES / f"analyzer-{number}.toml", approach).warnings)
+    shutil.copy(EXAMPLES / "drift-200.csv", tmp_path)
+    far = (EXAMPLES / "analyzer-2.toml").read_text(encoding="utf-8").replace('"220 ppm"', '"900 ppm"')
+    (tmp_path / "far.toml").write_text(far, encoding="utf-8")
+    assert DOUBT in " ".join(budget_from_file(tmp_path / "far.toml").warnings)
