@@ -1,6 +1,8 @@
 """How far a campaign has come: which checks are owed, and the next step to take."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from typing import TypeVar
 
 from zerospan_budget.display import duration
 from zerospan_records.campaigns.assessment import usual_span_gas
@@ -14,6 +16,8 @@ from .client import Json
 from .run_progress import run_step
 
 _LAST_PART_OF_WINDOW = 0.25
+
+T = TypeVar("T")
 
 
 def names_of(channels: Iterable[ChannelSetup]) -> str:
@@ -30,12 +34,33 @@ def _since_last_check(campaign: Campaign, channel: ChannelSetup, now: int) -> fl
     return (now - checks[-1].check.end.tick) / SECOND if checks and checks[-1].as_left else None
 
 
-def awaiting_check_after(campaign: Campaign) -> list[ChannelSetup]:
+def _kept_for_campaign(work_out: Callable[[Campaign], T]) -> Callable[[Campaign], T]:
+    """A Campaign never changes, and each `status` asks the same of it."""
+    kept: tuple[Campaign, T] | None = None
+
+    @wraps(work_out)
+    def answer(campaign: Campaign) -> T:
+        nonlocal kept
+        found = kept  # Two threads ask.
+        if found is None or found[0] is not campaign:
+            found = kept = campaign, work_out(campaign)
+        return found[1]
+
+    return answer
+
+
+@_kept_for_campaign
+def awaiting_check_after(campaign: Campaign) -> Sequence[ChannelSetup]:
     return [
         channel
         for channel in campaign.setup.channels
         if any(interval.after is None for interval in intervals_of(campaign, channel))
     ]
+
+
+@_kept_for_campaign
+def running_period_warnings(campaign: Campaign) -> Sequence[str]:
+    return check_before_warnings(campaign, period) if (period := campaign.running_period) else []
 
 
 def check_before_warnings(campaign: Campaign, period: Period) -> list[str]:
@@ -89,7 +114,7 @@ def _step(action: str, text: str, **more: object) -> Json:
     return {"action": action, "text": text, **more}
 
 
-def _check_step(ledger: Ledger, role: str, owed: list[ChannelSetup], otherwise: str = "") -> Json | None:
+def _check_step(ledger: Ledger, role: str, owed: Sequence[ChannelSetup], otherwise: str = "") -> Json | None:
     gases = [(channel, gas[0].id) for channel in owed if (gas := usual_span_gas(ledger, ledger.setup, channel))]
     if not gases:
         return None

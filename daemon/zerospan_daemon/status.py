@@ -1,7 +1,5 @@
 """The station's present state as JSON."""
 
-from dataclasses import asdict
-
 from zerospan_budget.budget import Budget
 from zerospan_drivers.health import LinkStats
 from zerospan_records.campaigns.assessment import Assessment
@@ -23,8 +21,8 @@ from .station import Station
 
 
 def _fresh_samples(station: Station, now: Moment) -> dict[str, Sample]:
-    samples = {each.name: station.live.fresh(each, now.tick) for each in station.ledger.setup.every_channel}
-    return {name: sample for name, sample in samples.items() if sample}
+    channels = station.ledger.setup.every_channel
+    return {each.name: sample for each in channels if (sample := station.live.fresh(each, now.tick))}
 
 
 def _brief(budget: Budget | None) -> Json | None:
@@ -96,7 +94,7 @@ def _instruments(station: Station) -> list[Json]:
             "port": settings.port,
             "valves": settings.has_valves,
             "by_import": False,
-            **asdict(station.rig.pollers[settings.id].stats(settings.id)),
+            **vars(station.rig.pollers[settings.id].stats(settings.id)),
         }
         for settings in station.config.polled
     ]
@@ -109,7 +107,7 @@ def _instruments(station: Station) -> list[Json]:
             "port": None,
             "valves": False,
             "by_import": True,
-            **asdict(LinkStats()),
+            **vars(LinkStats()),
         }
         for name in dict.fromkeys(each.instrument for each in station.ledger.setup.channels if each.log)
     ]
@@ -125,13 +123,13 @@ async def status_view(station: Station) -> Json:
     check = station.check and station.check.view()
 
     def reading(channel: ChannelSetup | SamplerChannel) -> Json:
-        sample = fresh.get(channel.name)
+        sample = fresh.get(name := channel.name)
         return {
-            "name": channel.name,
+            "name": name,
             "value": sample and sample.value,
             "unit": channel.unit,
             "quality": sample and QUALITIES[sample.quality],
-            "age_s": ages[channel.name],
+            "age_s": ages[name],
         }
 
     view = {
@@ -187,11 +185,11 @@ async def budget_view(station: Station, channel: ChannelSetup) -> Json:
     fresh = _fresh_samples(station, station.recorder.time.now())
 
     def budgets() -> Json:
-        period = station.figures.period(ledger, stored_until)
+        period = station.figures.period(ledger, stored_until, in_full=channel)
         result = _results(period).get(channel.number)
         return {
             "name": channel.name,
-            "live": _in_full(station.figures.live(ledger, fresh).get(channel.name)),
+            "live": _in_full(station.figures.live(ledger, fresh, in_full=channel).get(channel.name)),
             "period_name": period and period.period.name,
             "period": _in_full(result.assessment if result else None),
             "no_result": result and result.no_result,

@@ -87,8 +87,8 @@ class ChannelSums:
         """A valid reading stands until the next one, or for one interval if that is missing."""
         if self._last_valid is None:
             return 0
-        wait = max(tick - self._last_valid, 0)
-        return wait if wait <= LATE * self._step else self._step
+        wait = tick - self._last_valid
+        return 0 if wait < 0 else wait if wait <= LATE * self._step else self._step
 
     def coverage(self, end: int) -> float:
         length = end - self._start - sum(max(min(last, end) - first, 0) for first, last in self._pauses)

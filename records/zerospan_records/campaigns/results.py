@@ -1,14 +1,18 @@
 """A period's result for each channel: mean, drift verdict, budgets and class, or the reason why there is none."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Container
+from dataclasses import dataclass
+from functools import cached_property
 
+from zerospan_budget.copying import replace
 from zerospan_budget.display import duration, significant
 from zerospan_budget.errors import Undefined
 from zerospan_budget.units import parse_share
 
 from ..setup import ChannelSetup
 from ..times import SECOND
-from .assessment import Assessment, assess, basis_of, oxygen_channel, with_reference
+from .assessment import Assessment, Basis, assess, basis_of, oxygen_channel, with_reference
+from .brief import BriefReference, assess_briefly
 from .campaign import Campaign, Period
 from .ledger import Ledger
 from .means import ChannelSums, PeriodSums
@@ -44,16 +48,24 @@ class PeriodResult:
     warnings: tuple[str, ...]
 
 
-def period_result(ledger: Ledger, sums: PeriodSums) -> PeriodResult:
+def period_result(
+    ledger: Ledger, sums: PeriodSums, brief: Container[int] = (), kept: "KeptGrounds | None" = None
+) -> PeriodResult:
+    """Whoever asks again and again can bring back what was `kept`, and name channels whose budget may be `brief`."""
+    kept = {} if kept is None else kept
     campaign, period = sums.campaign, sums.period
     shown = _channels_to_show(campaign, sums)
-    results = {name: _channel_result(ledger, sums, each, name) for name, each in shown.items()}
+    results = {name: _channel_result(ledger, sums, each, name, brief, kept) for name, each in shown.items()}
     oxygen, oxygen_note = _oxygen(campaign, results)
     oxygen_over_range = not isinstance(oxygen, str) and sums.channels[oxygen.basis.channel.number].over_range
+    brief_reference = BriefReference(campaign.setup, campaign.details, oxygen)
     for name, result in results.items():
         if result.assessment is None:
             continue
-        assessment = with_reference(result.assessment, campaign.setup, campaign.details, oxygen)
+        if result.channel.number in brief:
+            assessment = brief_reference(result.assessment)
+        else:
+            assessment = with_reference(result.assessment, campaign.setup, campaign.details, oxygen)
         warnings = list(result.warnings)
         if assessment.no_reference:
             warnings.append(f"No value at reference conditions: {assessment.no_reference}.")
@@ -83,8 +95,8 @@ def _channels_to_show(campaign: Campaign, sums: PeriodSums) -> dict[str, Channel
             shown[channel.name] = each
         elif each.stored:
             shown[f"{channel.name} ({channel.serial_number}, {channel.range:g} {channel.unit})"] = each
-    order = list(campaign.channels)
-    return dict(sorted(shown.items(), key=lambda item: order.index(item[1].channel.number)))
+    places = {number: place for place, number in enumerate(campaign.channels)}
+    return dict(sorted(shown.items(), key=lambda item: places[item[1].channel.number]))
 
 
 def _oxygen(campaign: Campaign, results: dict[str, ChannelResult]) -> tuple[Assessment | str, str | None]:
@@ -100,33 +112,62 @@ def _oxygen(campaign: Campaign, results: dict[str, ChannelResult]) -> tuple[Asse
     return result.assessment, f"The oxygen correction uses {result.name}, which is unchecked." if unchecked else None
 
 
-def _channel_result(ledger: Ledger, period: PeriodSums, sums: ChannelSums, name: str) -> ChannelResult:
-    campaign, channel = period.campaign, sums.channel
-    intervals = tuple(each for each in sums.intervals if each.start < period.end) or tuple(sums.intervals[:1])
-    drift = min((each.status for each in intervals), key=_WORST_FIRST.index, default="unchecked")
-    coverage = sums.coverage(period.end)
-    least = parse_share(campaign.rules.least_coverage)
+class _Grounds:
+    """What a channel's result rests on, whatever its readings."""
+
+    def __init__(
+        self, ledger: Ledger, period: PeriodSums, channel: ChannelSetup, intervals: tuple[Interval, ...]
+    ) -> None:
+        self._ledger, self._campaign, self._channel, self._intervals = ledger, period.campaign, channel, intervals
+        self.drift = min((each.status for each in intervals), key=_WORST_FIRST.index, default="unchecked")
+        self.least_coverage = parse_share(period.campaign.rules.least_coverage)
+        self.uncorrected = [response for each in intervals if each.status != "corrected" for response in each.responses]
+        self.corrected = [each.responses for each in intervals if each.status == "corrected"]
+        lab_t90 = ledger.lab_record(channel, period.campaign).value("response-time")
+        # The length matters only once the period has ended, and is then fixed.
+        seconds, running = (period.end - period.period.start.tick) / SECOND, period.period.end is None
+        self.warnings = _check_warnings(period.campaign, intervals, seconds, running, lab_t90)
+        if any(each.verdict and ledger.timeline.uncertain_between(each.start, each.end) for each in intervals):
+            self.warnings.append(
+                "The computer restarted with a wrong clock between the checks, so a correction in time may be off."
+            )
+
+    @cached_property
+    def basis(self) -> Basis:
+        check = next((check for each in self._intervals for check in (each.before, each.after) if check), None)
+        return basis_of(self._ledger, self._campaign, self._channel, check)
+
+
+KeptGrounds = dict[tuple[int, int], _Grounds]
+"""By channel and number of intervals begun, for one period in one ledger."""
+
+
+def _channel_result(
+    ledger: Ledger, period: PeriodSums, sums: ChannelSums, name: str, brief: Container[int], kept: KeptGrounds
+) -> ChannelResult:
+    channel = sums.channel
+    intervals = tuple([each for each in sums.intervals if each.start < period.end] or sums.intervals[:1])
+    if (key := (channel.number, len(intervals))) not in kept:
+        kept[key] = _Grounds(ledger, period, channel, intervals)
+    grounds = kept[key]
+    drift, least = grounds.drift, grounds.least_coverage
+    mean, coverage = sums.mean, sums.coverage(period.end)
     running = period.period.end is None
 
     assessment = no_result = None
     if drift == "void":
         no_result = next(filter(None, (each.void_reason for each in intervals)))
-    elif sums.mean is None:
+    elif mean is None:
         no_result = "there is no valid reading"
     elif coverage < least and not running:
         no_result = f"valid readings cover {100 * coverage:.1f} % of the period, and {100 * least:.1f} % is needed"
+    elif channel.number in brief:
+        assessment = assess_briefly(grounds.basis, mean, grounds.uncorrected)
     else:
-        check = next((check for each in intervals for check in (each.before, each.after) if check), None)
-        uncorrected = [response for each in intervals if each.status != "corrected" for response in each.responses]
-        assessment = assess(basis_of(ledger, campaign, channel, check), sums.mean, uncorrected)
+        assessment = assess(grounds.basis, mean, grounds.uncorrected, grounds.corrected)
 
     warnings = [f"No result: {no_result}."] if no_result else []
-    lab_t90 = ledger.lab_record(channel, campaign).value("response-time")
-    warnings += _check_warnings(campaign, intervals, (period.end - period.period.start.tick) / SECOND, running, lab_t90)
-    if any(each.verdict and ledger.timeline.uncertain_between(each.start, each.end) for each in intervals):
-        warnings.append(
-            "The computer restarted with a wrong clock between the checks, so a correction in time may be off."
-        )
+    warnings += grounds.warnings
     if running and sums.count and coverage < least:
         warnings.append(f"Valid readings cover only {100 * coverage:.0f} % of the period so far.")
     if sums.over_range:
