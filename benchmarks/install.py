@@ -135,14 +135,18 @@ def demo(person):
     def ask(*words):
         return subprocess.run([*tmux, *words], capture_output=True, text=True, **person.options).stdout
 
-    ask("new-session", "-d", "-x", "80", "-y", "24", "zerospan demo; echo $? > demo.exit")
+    outcome = person.home / "demo.exit"
+    # The shell stays, so that an error can be read off the screen.
+    ask("new-session", "-d", "-x", "80", "-y", "24", f"zerospan demo; echo $? > {outcome.name}; read _")
     try:
-        wait_for(lambda: re.search(r"(?s)SIMULATED.*\d ± \d", ask("capture-pane", "-p")), 120)
+        wait_for(lambda: outcome.exists() or re.search(r"(?s)SIMULATED.*\d ± \d", ask("capture-pane", "-p")), 120)
+        assert not outcome.exists(), "the demo ended by itself"
         ask("send-keys", "q")
-        outcome = person.home / "demo.exit"
         assert wait_for(lambda: outcome.exists() and outcome.read_text()) == "0\n"
+    except AssertionError:
+        print(ask("capture-pane", "-p", "-S", "-"), file=sys.stderr)
+        raise
     finally:
-        print(ask("capture-pane", "-p").strip(), end="", file=sys.stderr)
         ask("kill-server")
 
 
@@ -313,11 +317,11 @@ def main():
         folder.chmod(0o755)
         call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
         venv = as_a_newcomer(folder / "wheel", python, next(folder.glob("*.whl")))
-        as_a_newcomer(folder / "git", python, f"git+{ROOT.as_uri()}")
         if os.geteuid() == 0:
             as_services(folder / "root", venv)
         else:
             print("NOT TRIED: the unit files, since only root can act as other users")
+        as_a_newcomer(folder / "git", python, f"git+{ROOT.as_uri()}")
     print(f"{time.monotonic() - began:.0f} s. {machine()}")
 
 
