@@ -13,6 +13,12 @@ def cpu_seconds(pid: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def resident_mb(pid: int | str = "self", field: str = "VmRSS") -> float:
+    """VmHWM gives the highest that it has been."""
+    line = next(line for line in Path(f"/proc/{pid}/status").read_text().splitlines() if line.startswith(field))
+    return int(line.split()[1]) * 1024 / 1e6
+
+
 def verdict(met: bool) -> str:
     return "target met" if met else "TARGET MISSED"
 
