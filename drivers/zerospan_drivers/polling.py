@@ -29,6 +29,7 @@ _PORT_RETRY = 0.5
 _MAX_BACKOFF = 3.0
 _SAMPLE_RETRY = 2.0
 _MAX_SLEEP = 1.0
+_SHORTEST_SLEEP = 0.001  # The event loop rounds a shorter one up, which would cost a fast poller its slot.
 _IDENTITY_ROUNDS = 3
 _DUE = attrgetter("due")
 
@@ -91,7 +92,7 @@ class Poller:
                 if self._inquiries:
                     await self._serve_inquiries()
                 instrument = min(self._served.values(), key=_DUE)
-                if instrument.due <= monotonic():
+                if instrument.due <= monotonic() + _SHORTEST_SLEEP:
                     await (self._listen if instrument.settings.sends_unasked else self._poll)(instrument)
                     await asyncio.sleep(0)
                 elif not self._switches:
@@ -208,7 +209,8 @@ class Poller:
             instrument.due = now + _MAX_BACKOFF
         else:
             # Keep to the grid, and skip the slots that have passed.
-            instrument.due += settings.interval * (math.floor((now - instrument.due) / settings.interval) + 1)
+            passed = max(math.floor((now - instrument.due) / settings.interval), 0)
+            instrument.due += settings.interval * (passed + 1)
 
     async def _serve_valves(self) -> None:
         while self._switches:
