@@ -128,7 +128,7 @@ class Station(Desk):
     async def _read_on(self) -> None:
         try:
             # The writer works from its cache, and may not see what a fresh reader does.
-            await asyncio.to_thread(self.recorder.archive.last_tick)
+            await asyncio.to_thread(self.recorder.archive.hash_at, 1)
             await self.figures.catch_up(self.ledger)
         except StorageFailure:
             raise

@@ -3,11 +3,12 @@
 import gc
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from sqlalchemy import Executable, FromClause, Row, func, select, tuple_
+from sqlalchemy import BigInteger, Executable, FromClause, Row, Select, bindparam, func, select, tuple_
 
 from ..dust import entries as _dust_entries  # noqa: F401 (importing registers their kinds)
 from ..entries import KINDS, Entry, Event
@@ -60,9 +61,9 @@ class Archive:
         if revision > schema.REVISION:
             raise from_a_later_version(self.path)
 
-    def _fetch(self, query: Executable) -> Sequence[Row[*tuple[Any, ...]]]:
+    def _fetch(self, query: Executable, **parameters: int) -> Sequence[Row[*tuple[Any, ...]]]:
         with reporting(self.label), self._engine.connect() as connection:
-            return connection.execute(query).all()
+            return connection.execute(query, parameters).all()
 
     def _entries(self, query: Executable) -> list[Entry]:
         entries = []
@@ -100,34 +101,45 @@ class Archive:
             ticks.append(tick + (offset or 0))
         return max(ticks, default=None)
 
+    @cached_property
+    def _page_queries(self) -> tuple[Select[*tuple[Any, ...]], Select[*tuple[Any, ...]]]:
+        """For a page's blocks, and for its readings. Building them takes longer than reading a second's rows."""
+        entry, reading = self._entry, self._reading
+        start, end, after_tick, after_seq, last_tick, last_seq = (
+            bindparam(name, type_=BigInteger)
+            for name in ("start", "end", "after_tick", "after_seq", "last_tick", "last_seq")
+        )
+        tick = entry.c.tick_us + reading.c.offset_us
+        order = (entry.c.tick_us, entry.c.seq)
+        ahead = (entry.c.body.is_(None), entry.c.tick_us >= after_tick, tuple_(*order) > tuple_(after_tick, after_seq))
+        blocks = select(*order).where(*ahead, entry.c.tick_us < end).order_by(*order).limit(_BLOCKS_A_PAGE)
+        rows = (
+            select(tick, entry.c.time_us + reading.c.offset_us, *reading.c["channel", "value", "quality"])
+            .join_from(entry, reading, entry.c.seq == reading.c.seq)
+            .where(*ahead, entry.c.tick_us <= last_tick, tuple_(*order) <= tuple_(last_tick, last_seq))
+            # Put so, `start` is a range of the key, and the blocks that lie before it are not read through.
+            .where(reading.c.offset_us >= start - entry.c.tick_us, tick < end)
+            .order_by(*order, reading.c.offset_us, reading.c.channel)
+        )
+        return blocks, rows
+
     def readings(
         self, start: int = EARLIEST, end: int = LATEST, channels: Collection[int] | None = None
     ) -> Iterator[StoredReading]:
         """Readings with start ≤ tick < end in the order of their ticks, a page at a time."""
-        entry, reading = self._entry, self._reading
-        tick = entry.c.tick_us + reading.c.offset_us
-        order = (entry.c.tick_us, entry.c.seq)
-        after = (start - schema.LONGEST_BLOCK_US, 0)
-        while True:
-            ahead = (entry.c.body.is_(None), entry.c.tick_us >= after[0], tuple_(*order) > after)
-            blocks = self._fetch(
-                select(*order).where(*ahead, entry.c.tick_us < end).order_by(*order).limit(_BLOCKS_A_PAGE)
-            )
-            if not blocks:
-                return
-            after = (blocks[-1][0], blocks[-1][1])
-            query = (
-                select(tick, entry.c.time_us + reading.c.offset_us, *reading.c["channel", "value", "quality"])
-                .join_from(entry, reading, entry.c.seq == reading.c.seq)
-                .where(*ahead, entry.c.tick_us <= after[0], tuple_(*order) <= after, tick >= start, tick < end)
-                .order_by(*order, reading.c.offset_us, reading.c.channel)
-            )
+        of_blocks, of_rows = self._page_queries
+        if channels is not None:
+            of_rows = of_rows.where(self._reading.c.channel.in_(channels))
+        page = {"end": end, "after_tick": start - schema.LONGEST_BLOCK_US, "after_seq": 0}
+        while blocks := self._fetch(of_blocks, **page):
+            query, (tick, seq) = of_rows, blocks[-1]
             if self._engine.name != "sqlite":
                 # Says nothing new, but keeps PostgreSQL's planner from reading all of a van's rows for each page.
-                query = query.where(reading.c.seq.in_([seq for _, seq in blocks]))
-            if channels is not None:
-                query = query.where(reading.c.channel.in_(channels))
-            yield from self._fetch(query)
+                query = query.where(self._reading.c.seq.in_([each for _, each in blocks]))
+            yield from self._fetch(query, **page, start=start, last_tick=tick, last_seq=seq)
+            if len(blocks) < _BLOCKS_A_PAGE:
+                return
+            page |= {"after_tick": tick, "after_seq": seq}
 
     def hash_at(self, seq: int) -> str:
         """It vouches for that entry and all before it."""
