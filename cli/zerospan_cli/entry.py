@@ -19,6 +19,7 @@ MODULES = (
 )  # fmt: skip
 # The commands that somebody waits for do without building all the others.
 _ALONE = {"run": ["station"], "status": ["station"], "tui": ["station"]}
+_OBJECTS_A_COLLECTION = 50_000
 
 
 def _show_version(wanted: bool) -> None:
@@ -58,7 +59,15 @@ def _fail(code: int, error: object) -> NoReturn:
     sys.exit(code)
 
 
+def collect_rarely() -> None:
+    """Imports and the record's replay make objects that stay, and Python would search them again after each 700."""
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+
+
 def main() -> None:
+    command = "".join(sys.argv[1:2])
+    if command not in ("tui", "demo"):  # whose redraws leave cycles behind
+        collect_rarely()
     # The sums are small, and a BLAS thread for each core only costs memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The last collections would walk all that was imported: a fifth of a short command's time.
@@ -66,7 +75,7 @@ def main() -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
     try:
-        tree(_ALONE.get("".join(sys.argv[1:2]), MODULES))(prog_name="zerospan")
+        tree(_ALONE.get(command, MODULES))(prog_name="zerospan")
     except InputError as error:
         _fail(2, error)
     except Failure as error:
