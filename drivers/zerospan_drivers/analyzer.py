@@ -13,20 +13,6 @@ from .reading import Quality, Reading
 from .settings import ChannelSettings, InstrumentSettings
 from .units import factor_between
 
-__all__ = [
-    "FILLER",
-    "AsciiInstrument",
-    "FieldChannel",
-    "Outcome",
-    "by_field",
-    "decimal",
-    "gathered",
-    "in_unit",
-    "printable",
-    "require_check",
-    "xor",
-]
-
 FILLER = b"\r\n\0"
 
 _DECIMAL = re.compile(r"(?:[+-] *)?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d+)?", re.ASCII)

@@ -14,8 +14,6 @@ from typing import BinaryIO, NamedTuple
 
 from .links import Passage, tapped
 
-__all__ = ["LARGEST", "Event", "capture_to_file", "capture_to_folder", "legible", "parse_capture"]
-
 log = logging.getLogger("zerospan.capture")
 
 LARGEST = 16 * 2**20

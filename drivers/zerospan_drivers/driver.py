@@ -6,8 +6,6 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from .reading import Gas, Reading
 
-__all__ = ["Driver", "Poll", "ReportsCalibration", "ReportsSerial", "reads_back"]
-
 _READ_BACKS = 5
 _READ_BACK_PAUSE = 0.2
 

@@ -1,17 +1,5 @@
 """What can go wrong on a line. Each message names the place and the mend."""
 
-__all__ = [
-    "BadFrame",
-    "DriverError",
-    "Echoed",
-    "NoAnswer",
-    "NotConfirmed",
-    "PortBusy",
-    "PortUnavailable",
-    "Refused",
-    "WrongInstrument",
-]
-
 
 class DriverError(Exception):
     """An instrument could not be read, or did not do as it was told."""

@@ -2,8 +2,6 @@
 
 from .errors import BadFrame
 
-__all__ = ["MAX_FRAME", "Splitter"]
-
 MAX_FRAME = 2048
 
 

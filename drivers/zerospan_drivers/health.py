@@ -8,8 +8,6 @@ from typing import Protocol
 from .errors import DriverError, PortUnavailable
 from .reading import Reading
 
-__all__ = ["Health", "LinkStats", "Listener", "describe"]
-
 log = logging.getLogger(__name__)
 
 

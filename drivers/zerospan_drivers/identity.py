@@ -8,8 +8,6 @@ from .errors import BadFrame, NoAnswer, Refused, WrongInstrument
 from .links import Link
 from .settings import InstrumentSettings
 
-__all__ = ["Identity"]
-
 _TRIES = 3
 # A question that goes unanswered leaves a gap in the readings, so it is repeated only twice.
 _ASK_AGAIN_AFTER = (30.0, 300.0)

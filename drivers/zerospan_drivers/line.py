@@ -21,8 +21,6 @@ from .errors import BadFrame, DriverError, Echoed, NoAnswer
 from .links import BUFFER_LIMIT, make_link
 from .settings import InstrumentSettings
 
-__all__ = ["Exchange", "Line", "Request"]
-
 T = TypeVar("T")
 
 _WATCH_TIME = 60.0

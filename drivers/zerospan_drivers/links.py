@@ -18,8 +18,6 @@ import serial
 from .errors import BadFrame, DriverError, PortBusy, PortUnavailable
 from .settings import Endpoint, InstrumentSettings
 
-__all__ = ["BUFFER_LIMIT", "CONNECT_TIMEOUT", "Link", "Passage", "Tap", "make_link", "tapped"]
-
 BUFFER_LIMIT = 4096
 CONNECT_TIMEOUT = 2.0
 _MIN_FRAME_GAP = 0.005  # some analyzers need more than Modbus's 3.5 characters

@@ -23,8 +23,6 @@ from .registry import build_driver, by_port, check_sharing
 from .settings import InstrumentSettings
 from .stream import LISTEN_TIME
 
-__all__ = ["LinkStats", "Listener", "Poller", "make_pollers"]
-
 _PORT_RETRY = 0.5
 _MAX_BACKOFF = 3.0
 _SAMPLE_RETRY = 2.0

@@ -3,8 +3,6 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-__all__ = ["Gas", "Quality", "Reading", "worst"]
-
 
 class Quality(StrEnum):
     OK = "ok"

@@ -26,8 +26,6 @@ from .settings import ChannelSettings, InstrumentSettings
 from .text.driver import line_driver
 from .text.settings import LineChannel, LineInstrument
 
-__all__ = ["DRIVERS", "DriverKind", "build_driver", "by_port", "check_sharing"]
-
 
 @dataclass(frozen=True)
 class DriverKind:

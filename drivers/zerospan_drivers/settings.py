@@ -8,8 +8,6 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from .reading import Quality, Reading
 
-__all__ = ["ChannelSettings", "Endpoint", "InstrumentSettings", "Number", "Settings"]
-
 # Strict, or `true` would pass for 1.
 Number = Annotated[float, Field(strict=True)]
 

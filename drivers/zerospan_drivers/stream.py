@@ -14,8 +14,6 @@ from .links import Link
 from .reading import Gas, Reading
 from .settings import InstrumentSettings
 
-__all__ = ["LISTEN_TIME", "Pace", "StreamDriver"]
-
 LISTEN_TIME = 1.0  # of one poll
 _MAX_PAUSE = 0.5  # inside a frame; well under the second that most senders leave between two
 

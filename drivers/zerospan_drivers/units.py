@@ -2,8 +2,6 @@
 
 import unicodedata
 
-__all__ = ["factor_between"]
-
 _BY_VOLUME = {"ppb": 1e-3, "ppm": 1.0, "%": 1e4, "vol%": 1e4}
 _BY_MASS = {"ug/m3": 1e-3, "mg/m3": 1.0, "g/m3": 1e3}
 

@@ -7,7 +7,8 @@ from support.command import daemon, run, run_json, status, wait_for
 from support.stations import write_station
 from zerospan_daemon.client import request
 from zerospan_drivers.simulators.modbus import ModbusSimulator
-from zerospan_drivers.simulators.sampler import DustSampler, LineSamplerSimulator, SamplerRegisters
+from zerospan_drivers.simulators.sampler import DustSampler
+from zerospan_drivers.simulators.sampler_links import LineSamplerSimulator, SamplerRegisters
 from zerospan_drivers.simulators.serve import on_pty
 
 STATION = """

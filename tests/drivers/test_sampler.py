@@ -7,7 +7,8 @@ from drivers.bench import polling, until
 from zerospan_drivers.profiles import apply_profile, profile_files
 from zerospan_drivers.registry import DRIVERS
 from zerospan_drivers.simulators.modbus import ModbusSimulator
-from zerospan_drivers.simulators.sampler import DustSampler, LineSamplerSimulator, SamplerRegisters
+from zerospan_drivers.simulators.sampler import DustSampler
+from zerospan_drivers.simulators.sampler_links import LineSamplerSimulator, SamplerRegisters
 from zerospan_drivers.simulators.serve import on_pty, on_tcp
 
 # Worked apart from the simulator: 0.8127 kg/m³ in the duct, and 312.0 hPa of saturated vapour at 70 °C.

@@ -11,7 +11,8 @@ from zerospan_budget.errors import InputError
 from zerospan_drivers.simulators.ak import AkSimulator
 from zerospan_drivers.simulators.gas import Analyzer, Cell, SampleLine
 from zerospan_drivers.simulators.modbus import ModbusSimulator
-from zerospan_drivers.simulators.sampler import DustSampler, SamplerRegisters
+from zerospan_drivers.simulators.sampler import DustSampler
+from zerospan_drivers.simulators.sampler_links import SamplerRegisters
 from zerospan_drivers.simulators.serve import on_pty, on_tcp
 
 VAN_FILES = Path(__file__).with_name("van")

@@ -8,8 +8,6 @@ from typing import NamedTuple
 from ..errors import BadFrame
 from ..line import Request
 
-__all__ = ["ETX", "FILLER", "STX", "Command", "Reply", "number", "parse_reply", "request"]
-
 STX, ETX = b"\x02", b"\x03"
 FILLER = b"\r\n \0"
 

@@ -10,8 +10,6 @@ from ..reading import Gas, Quality, worst
 from .codec import FILLER, Command, Reply, number, request
 from .settings import AkInstrument
 
-__all__ = ["AkDriver"]
-
 _VALVES = {Gas.SAMPLE: Command.SAMPLE_GAS, Gas.ZERO: Command.ZERO_GAS, Gas.SPAN: Command.SPAN_GAS}
 # Modes that ASTZ reports, including calibrations begun at the analyzer's own panel.
 _MODES = {

@@ -6,8 +6,6 @@ from pydantic import Field, model_validator
 
 from ..settings import ChannelSettings, InstrumentSettings
 
-__all__ = ["AkChannel", "AkInstrument"]
-
 
 class AkChannel(ChannelSettings):
     field: int = Field(ge=1, strict=True)

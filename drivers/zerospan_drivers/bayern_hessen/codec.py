@@ -9,8 +9,6 @@ from ..errors import BadFrame
 from ..line import Request
 from ..reading import Gas
 
-__all__ = ["CR", "ETX", "STX", "VALVES", "Block", "frame", "parse_reply", "request", "switch"]
-
 STX, ETX, CR = b"\x02", b"\x03", b"\r"
 VALVES = {Gas.SAMPLE: "M", Gas.ZERO: "N", Gas.SPAN: "K"}
 

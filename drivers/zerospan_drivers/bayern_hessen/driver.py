@@ -11,8 +11,6 @@ from ..reading import Gas, Quality, worst
 from .codec import Block, request, switch
 from .settings import BayernHessenChannel, BayernHessenInstrument
 
-__all__ = ["BayernHessenDriver"]
-
 _PAUSE_AFTER_SWITCH = 0.1
 _BITS_A_BYTE = 11
 

@@ -7,8 +7,6 @@ from pydantic import Field, model_validator
 from ..analyzer import AsciiInstrument, FieldChannel
 from ..settings import Settings
 
-__all__ = ["BayernHessenChannel", "BayernHessenInstrument", "StatusBits"]
-
 _Mask = Annotated[int, Field(ge=0, le=0xFFFF, strict=True)]
 
 

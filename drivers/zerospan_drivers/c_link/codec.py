@@ -9,20 +9,6 @@ from ..errors import BadFrame
 from ..line import Request
 from ..reading import Gas
 
-__all__ = [
-    "CR",
-    "GAS_MODE",
-    "NOT_VALID",
-    "REMOTE",
-    "VALVES",
-    "Reply",
-    "parse_reply",
-    "quantity",
-    "request",
-    "require_query",
-    "sum_line",
-]
-
 CR = b"\r"
 GAS_MODE = "gas mode"
 NOT_VALID = "data not valid"

@@ -10,8 +10,6 @@ from ..reading import Gas, Quality
 from .codec import GAS_MODE, NOT_VALID, REMOTE, VALVES, Reply, quantity, request
 from .settings import CLinkChannel, CLinkInstrument
 
-__all__ = ["CLinkDriver"]
-
 _MODES = {Gas.SAMPLE.value: Quality.OK, Gas.ZERO.value: Quality.CHECK, Gas.SPAN.value: Quality.CHECK}
 
 

@@ -8,8 +8,6 @@ from ..analyzer import AsciiInstrument
 from ..settings import ChannelSettings
 from .codec import require_query
 
-__all__ = ["CLinkChannel", "CLinkInstrument"]
-
 
 class CLinkChannel(ChannelSettings):
     command: Annotated[str, AfterValidator(require_query)]

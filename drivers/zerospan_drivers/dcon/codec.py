@@ -8,18 +8,6 @@ from ..analyzer import FILLER, printable, require_check
 from ..errors import BadFrame
 from ..line import Request
 
-__all__ = [
-    "CR",
-    "INPUTS",
-    "Configuration",
-    "frame",
-    "parse_configuration",
-    "parse_reply",
-    "parse_values",
-    "read_configuration",
-    "read_values",
-]
-
 CR = b"\r"
 INPUTS = 8
 

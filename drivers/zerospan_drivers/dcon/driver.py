@@ -10,8 +10,6 @@ from ..reading import Gas, Quality
 from .codec import INPUTS, Configuration, read_configuration, read_values
 from .settings import DconChannel, DconInstrument
 
-__all__ = ["DconDriver"]
-
 # The unit and the top of each input range, by its code.
 _RANGES = {
     **dict.fromkeys((0x06, 0x07, 0x0D, 0x1A), ("mA", 20.0)),

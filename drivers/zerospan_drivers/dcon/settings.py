@@ -8,8 +8,6 @@ from ..analyzer import AsciiInstrument, FieldChannel
 from ..settings import Number
 from .codec import INPUTS
 
-__all__ = ["DconChannel", "DconInstrument"]
-
 _MAX_VOLTS = 10
 _MAX_MILLIAMPS = 20
 

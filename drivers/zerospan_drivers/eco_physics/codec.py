@@ -8,20 +8,6 @@ from ..analyzer import FILLER, printable, xor
 from ..errors import BadFrame
 from ..line import Request
 
-__all__ = [
-    "ACK",
-    "ERROR",
-    "ETX",
-    "NAK",
-    "STX",
-    "WARNING",
-    "CheckFrom",
-    "Reply",
-    "parse_reply",
-    "request",
-    "require_query",
-]
-
 STX, ETX, ACK, NAK = b"\x02", b"\x03", b"\x06", b"\x15"
 ERROR, WARNING = 0x20, 0x10
 

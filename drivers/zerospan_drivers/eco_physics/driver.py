@@ -10,8 +10,6 @@ from ..reading import Gas, Quality
 from .codec import ERROR, WARNING, request
 from .settings import EcoPhysicsChannel, EcoPhysicsInstrument
 
-__all__ = ["EcoPhysicsDriver"]
-
 
 class EcoPhysicsDriver:
     def __init__(self, settings: EcoPhysicsInstrument, line: Line) -> None:

@@ -7,8 +7,6 @@ from pydantic import AfterValidator, Field
 from ..analyzer import AsciiInstrument, FieldChannel
 from .codec import CheckFrom, require_query
 
-__all__ = ["EcoPhysicsChannel", "EcoPhysicsInstrument"]
-
 
 class EcoPhysicsChannel(FieldChannel):
     pass

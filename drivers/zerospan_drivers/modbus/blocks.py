@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from .settings import Table
 
-__all__ = ["Block", "Span", "merge"]
-
 
 class Span(NamedTuple):
     table: Table

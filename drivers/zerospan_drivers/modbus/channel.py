@@ -10,8 +10,6 @@ from .plausibility import Plausibility
 from .settings import ModbusChannel, ModbusInstrument, StatusFlag
 from .values import decode
 
-__all__ = ["ChannelReader"]
-
 _MAX_DECIMALS = 9
 # Looking a member up on its enum is slow, and this is done for every value.
 _OK, _CHECK, _INVALID = Quality.OK, Quality.CHECK, Quality.INVALID

@@ -16,8 +16,6 @@ from ..errors import BadFrame
 from ..line import Request
 from .settings import Table
 
-__all__ = ["Codec", "Frame", "Framing", "Reply"]
-
 _READS: dict[Table, type[ModbusPDU]] = {
     "coil": ReadCoilsRequest,
     "discrete": ReadDiscreteInputsRequest,

@@ -15,8 +15,6 @@ from .codec import Codec, Reply
 from .settings import ModbusInstrument
 from .values import decode
 
-__all__ = ["ModbusDriver"]
-
 _EXCEPTIONS = {1: "illegal function", 2: "illegal address", 3: "illegal value", 4: "device failure", 6: "busy"}
 _PASSING = (5, 6)
 _GATEWAY = (10, 11)

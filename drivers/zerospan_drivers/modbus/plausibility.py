@@ -1,7 +1,5 @@
 """Spots the values that a wrong word order or address gives: 20.9 with its words swapped reads 4.2e-8."""
 
-__all__ = ["Plausibility"]
-
 # Shares of the range.
 _TINY = 1e-8
 _NEAR_ZERO = 1e-3

@@ -9,17 +9,6 @@ from ..settings import ChannelSettings, InstrumentSettings, Number, Settings
 from ..units import factor_between
 from .values import FORMATS, Order, ValueType
 
-__all__ = [
-    "Address",
-    "ModbusChannel",
-    "ModbusInstrument",
-    "Register",
-    "SerialRegister",
-    "StatusFlag",
-    "Table",
-    "Valves",
-]
-
 Table = Literal["coil", "discrete", "holding", "input"]
 Address = Annotated[int, Field(ge=0, le=0xFFFF, strict=True)]
 

@@ -3,8 +3,6 @@
 import struct
 from typing import Literal
 
-__all__ = ["FORMATS", "Order", "ValueType", "decode"]
-
 ValueType = Literal["int16", "uint16", "int32", "uint32", "float32", "float64"]
 Order = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 

@@ -12,8 +12,6 @@ from .blocks import Span
 from .driver import ModbusDriver
 from .settings import Address, ModbusChannel, ModbusInstrument
 
-__all__ = ["ValveModule", "ValveModuleDriver"]
-
 
 class ValveModule(ModbusInstrument):
     channels: tuple[ModbusChannel, ...] = Field(default=(), alias="channel")

@@ -12,8 +12,6 @@ from .sighting import Seen, Sighting
 from .tables import Noted, block, settings_from
 from .trial import Trial, try_instrument, watching
 
-__all__ = ["read_out", "station_block"]
-
 _SURVEYED = 40
 _COUNT = 4
 _USUAL = {"data_bits": 8, "parity": "none", "stop_bits": 1}

@@ -6,8 +6,6 @@ from typing import NamedTuple, get_args
 
 from ..modbus.values import FORMATS, Order, ValueType, decode
 
-__all__ = ["Decoding", "Words", "decodings", "likeliest_floats", "plausible", "twin_of"]
-
 Words = Mapping[int, int]
 
 _ORDERS: tuple[Order, ...] = get_args(Order)

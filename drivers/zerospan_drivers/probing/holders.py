@@ -11,8 +11,6 @@ from pathlib import Path
 from ..errors import PortBusy
 from ..settings import Endpoint, InstrumentSettings
 
-__all__ = ["refuse_if_held"]
-
 _PROC = Path("/proc")
 _ESTABLISHED = "01"
 

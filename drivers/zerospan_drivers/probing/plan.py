@@ -8,8 +8,6 @@ from .queries import Dialect
 from .registers import RegisterTable
 from .wire import LineSettings
 
-__all__ = ["Attempt", "Scope", "attempts", "listening_order"]
-
 # The numbers say how rare each is.
 _BAUDS = {9600: 1, 19200: 2, 38400: 2, 4800: 4, 115200: 4, 57600: 5, 2400: 6, 1200: 6}
 _STREAM_FRAMINGS = {"8N1": 1, "7E1": 3, "8E1": 5, "7O1": 7, "7N1": 7, "8O1": 9}

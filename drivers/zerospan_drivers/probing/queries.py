@@ -18,8 +18,6 @@ from ..text.settings import LineInstrument
 from .registers import RegisterTable
 from .sighting import Seen
 
-__all__ = ["Ask", "Dialect", "dialects", "line_dialect"]
-
 Ask = Callable[[bytes, Callable[[bytes], object]], Awaitable[bytes]]
 
 _STX, _ETX, _CR = b"\x02", b"\x03", b"\r"

@@ -11,8 +11,6 @@ from ..modbus.codec import Codec
 from ..modbus.settings import ModbusChannel, ModbusInstrument
 from .decodings import Decoding, Words, decodings
 
-__all__ = ["RegisterTable", "Registers", "around_channels", "hint", "survey"]
-
 RegisterTable = Literal["input", "holding"]
 
 _REGISTERS = 0x10000

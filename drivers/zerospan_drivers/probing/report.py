@@ -15,8 +15,6 @@ from .search import Search
 from .trial import Trial, try_instrument
 from .wire import LineSettings, bare_settings
 
-__all__ = ["probe_instrument", "probe_port"]
-
 Json = dict[str, Any]
 
 

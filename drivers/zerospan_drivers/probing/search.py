@@ -16,8 +16,6 @@ from .tables import settings_from
 from .trial import watching
 from .wire import LineSettings, Wire
 
-__all__ = ["Search"]
-
 _STREAM_DRIVERS = ("line", "servomex")
 _STRAY_BYTES = 8
 _ENOUGH_NOISE = 48

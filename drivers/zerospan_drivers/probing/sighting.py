@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 
 from .wire import LineSettings
 
-__all__ = ["Seen", "Sighting"]
-
 
 class Seen(NamedTuple):
     """One value that the instrument offers."""

@@ -6,8 +6,6 @@ from typing import Any
 from ..frames import Splitter
 from .sighting import Seen
 
-__all__ = ["is_text", "layout", "whole_lines"]
-
 _SERVOMEX = re.compile(rb"[ \x01]?\d\d-\d\d-\d\d;\d\d:\d\d:\d\d;..;.{8};\d\d;(.*;)[0-9A-Fa-f]{4};")
 _SERVOMEX_FIELDS = 8
 _POINT = re.compile(r"(?:[+-] *)?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d+)?")

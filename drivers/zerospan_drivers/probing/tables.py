@@ -9,8 +9,6 @@ from pydantic import BaseModel
 from ..registry import DRIVERS
 from ..settings import InstrumentSettings
 
-__all__ = ["BLANK", "Noted", "block", "settings_from"]
-
 # Not valid TOML, so that a forgotten blank stops the station file from loading.
 BLANK = "FILL_IN"
 

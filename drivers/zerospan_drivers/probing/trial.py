@@ -17,8 +17,6 @@ from ..registry import build_driver
 from ..settings import InstrumentSettings
 from .registers import Registers, around_channels, hint
 
-__all__ = ["Trial", "try_instrument", "watching"]
-
 _POLLS = 2  # the daemon, too, forgives one
 _EVENTS_KEPT = 200
 _ONE_BURST_S = 0.05

@@ -9,8 +9,6 @@ from ..errors import DriverError, PortBusy, PortUnavailable
 from ..links import BUFFER_LIMIT, Link, make_link
 from ..settings import InstrumentSettings
 
-__all__ = ["LineSettings", "Wire", "bare_settings"]
-
 _BITS_A_BYTE = 11
 _RECONNECT_S = 0.3
 

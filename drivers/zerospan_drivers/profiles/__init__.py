@@ -10,8 +10,6 @@ from pydantic import Field, StrictBool, ValidationError
 from ..settings import Settings
 from ..units import factor_between
 
-__all__ = ["Model", "apply_profile", "model_of", "profile_files"]
-
 _BUILT_IN = Path(__file__).parent
 
 _Channels = dict[str, dict[str, Any]]

@@ -6,8 +6,6 @@ from typing import NamedTuple
 from ..analyzer import decimal, printable, require_check
 from ..errors import BadFrame
 
-__all__ = ["TERMINATOR", "Block", "checksum", "decode"]
-
 TERMINATOR = b"\n"
 
 _HEAD = re.compile(r"[^;]*;[^;]*;([F ][M ]);([^;]{8});(\d\d);")

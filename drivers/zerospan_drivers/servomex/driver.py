@@ -8,8 +8,6 @@ from ..stream import StreamDriver
 from .codec import TERMINATOR, Block, decode
 from .settings import ServomexChannel, ServomexInstrument
 
-__all__ = ["ServomexDriver"]
-
 _FLAGS = {"F": Quality.INVALID, "W": Quality.INVALID, "C": Quality.CHECK, "M": Quality.WARNING}
 
 

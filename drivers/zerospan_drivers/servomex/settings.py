@@ -7,8 +7,6 @@ from pydantic import Field, model_validator
 from ..analyzer import AsciiInstrument, FieldChannel
 from ..settings import Number
 
-__all__ = ["ServomexChannel", "ServomexInstrument"]
-
 _MIN_SILENCE = 10.0
 _SILENT_INTERVALS = 3
 _MAX_SILENCE = _SILENT_INTERVALS * 3600

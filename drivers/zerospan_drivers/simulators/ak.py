@@ -4,8 +4,6 @@ from ..ak.codec import ETX, STX
 from ..reading import Gas
 from .gas import Analyzer
 
-__all__ = ["AkSimulator"]
-
 _VALVES = {"SMGA": Gas.SAMPLE, "SNGA": Gas.ZERO, "SEGA": Gas.SPAN}
 
 

@@ -5,8 +5,6 @@ from ..reading import Gas
 from .gas import Analyzer
 from .requests import take_requests
 
-__all__ = ["BayernHessenSimulator"]
-
 _GAS_BITS = {Gas.SAMPLE: 0, Gas.ZERO: 0x0400, Gas.SPAN: 0x0800}
 
 

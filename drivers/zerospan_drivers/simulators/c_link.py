@@ -4,8 +4,6 @@ from ..c_link.codec import CR, GAS_MODE, REMOTE, VALVES, sum_line
 from .gas import Analyzer
 from .requests import take_requests
 
-__all__ = ["CLinkSimulator"]
-
 _GASES = {command: gas for gas, command in VALVES.items()}
 
 

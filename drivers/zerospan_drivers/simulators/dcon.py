@@ -4,8 +4,6 @@ from ..dcon.codec import CR, INPUTS, frame, read_configuration, read_values
 from .gas import Analyzer
 from .requests import take_requests
 
-__all__ = ["DconSimulator"]
-
 _BAUD_9600, _CHECKSUM_ON = 0x06, 0x40
 
 

@@ -5,8 +5,6 @@ from ..eco_physics.codec import ACK, ETX, NAK, STX
 from .gas import Analyzer
 from .requests import take_requests
 
-__all__ = ["EcoPhysicsSimulator"]
-
 _ALWAYS, _BAD_CHECK, _UNKNOWN = 0x40, 1, 3
 
 

@@ -8,8 +8,6 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ..reading import Gas
 
-__all__ = ["Analyzer", "Cell", "SampleLine"]
-
 _FEEDS_KEPT = 64
 _STEPS_PER_T90 = 10
 _MEMORY_IN_T90 = 10  # what a cell saw before this has decayed to 1e-10

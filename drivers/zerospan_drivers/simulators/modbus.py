@@ -10,8 +10,6 @@ from ..modbus.settings import Table
 from ..reading import Gas
 from .gas import Analyzer, SampleLine
 
-__all__ = ["AnalyzerRegisters", "ModbusSimulator", "RegisterSource", "RelayModule"]
-
 _TABLES: dict[int, Table] = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
 _WRITE_COIL = 5
 _REQUEST = struct.Struct(">BHH")

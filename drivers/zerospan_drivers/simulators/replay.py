@@ -7,8 +7,6 @@ from itertools import cycle, pairwise
 from ..capture import Event
 from ..links import Passage
 
-__all__ = ["Replay"]
-
 _TERMINATORS = (b"\n", b"\r", b"\x03")
 _MBAP_PREFIX = 6
 _IDLE_S = 3600.0

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterator
 
-__all__ = ["take_requests"]
-
 
 def take_requests(received: bytearray, ending: bytes) -> Iterator[bytes]:
     """Remove and give each run of bytes up to and including a match of the pattern `ending`."""

@@ -5,10 +5,6 @@ import random
 import time
 from collections.abc import Callable
 
-from .sampler_links import LineSamplerSimulator, SamplerRegisters
-
-__all__ = ["DustSampler", "LineSamplerSimulator", "SamplerRegisters"]
-
 _ZERO_CELSIUS = 273.15
 _NORMAL_HPA = 1013.25
 _GAS_CONSTANT = 8.314462618

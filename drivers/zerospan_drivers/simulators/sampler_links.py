@@ -6,8 +6,6 @@ from typing import Protocol
 
 from ..modbus.settings import Table
 
-__all__ = ["LineSamplerSimulator", "SamplerRegisters"]
-
 # In the order of the wire, with the decimals of the text line. Running or stopped follows them.
 _MEASURED = {
     "dynamic_pressure": 2,

@@ -10,8 +10,6 @@ from typing import Protocol, cast, runtime_checkable
 
 from ..links import BUFFER_LIMIT
 
-__all__ = ["Simulator", "Talker", "on_pty", "on_tcp"]
-
 
 class Simulator(Protocol):
     def respond(self, received: bytearray) -> bytes:

@@ -6,8 +6,6 @@ from ..reading import Gas
 from ..servomex.codec import checksum
 from .gas import Analyzer
 
-__all__ = ["ServomexSimulator"]
-
 
 class ServomexSimulator:
     def __init__(self, analyzer: Analyzer, every_s: float = 1.0) -> None:

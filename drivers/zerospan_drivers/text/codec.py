@@ -7,8 +7,6 @@ from ..line import Request
 from ..reading import Quality, Reading
 from .settings import LineChannel, LineInstrument
 
-__all__ = ["LineCodec"]
-
 _NUMBER = r"(?:[+-] *)?(?:(?:\d+{0}?\d*|{0}\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)"
 
 

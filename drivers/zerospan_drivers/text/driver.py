@@ -8,8 +8,6 @@ from ..stream import StreamDriver
 from .codec import LineCodec
 from .settings import LineInstrument
 
-__all__ = ["line_driver"]
-
 
 def line_driver(settings: LineInstrument, line: Line) -> Driver:
     if not settings.sends_unasked:

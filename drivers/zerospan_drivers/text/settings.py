@@ -7,8 +7,6 @@ from pydantic import Field, field_validator, model_validator
 
 from ..settings import ChannelSettings, InstrumentSettings, Number
 
-__all__ = ["LineChannel", "LineInstrument"]
-
 _MIN_SILENCE = 10.0
 _SILENT_INTERVALS = 3
 _MAX_POLL_TIMEOUT = 30
