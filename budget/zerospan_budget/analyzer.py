@@ -1,7 +1,7 @@
 """The budget of a direct-reading gas analyzer, from its field record or from its data sheet."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 from .budget import Budget, Row
@@ -57,6 +57,7 @@ class Analyzer:
     unit: str
     range: float
     span_gas: float
+    _: KW_ONLY
     span_gas_uncertainty: Uncertainty = DEFAULT_SPAN_GAS
     linearity: Uncertainty = DEFAULT_LINEARITY
     linearity_constant: bool = False

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zerospan_budget import Analyzer, Budget, DriftStatistics, Influence, Interferent, Row, Uncertainty, analyzer_budget
-from zerospan_budget.budget import conformity_class
+from zerospan_budget import Analyzer, Budget, DriftStatistics, Influence, Interferent, Uncertainty
+from zerospan_budget.analyzer import analyzer_budget
+from zerospan_budget.budget import Row, conformity_class
 from zerospan_budget.drift import Spread
 
 NOX = Analyzer("ppm", 1000, 800)

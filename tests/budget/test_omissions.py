@@ -7,13 +7,15 @@ import pytest
 from pytest import approx
 from scipy.stats import chi2
 
-from zerospan_budget import Analyzer, Budget, DriftStatistics, Row, Uncertainty, analyzer_budget, mass_flow_budget
-from zerospan_budget.budget import Omission
+from zerospan_budget import Analyzer, Budget, DriftStatistics, Uncertainty
+from zerospan_budget.analyzer import analyzer_budget
+from zerospan_budget.budget import Omission, Row
 from zerospan_budget.drift import Spread
+from zerospan_budget.mass_flow import mass_flow_budget
 from zerospan_budget.omissions import with_omissions
 from zerospan_budget.reference import as_mass_concentration, at_reference_oxygen
 
-NOX = Analyzer("ppm", 1000, 800, Uncertainty.parse("max", "1 % of reading"))
+NOX = Analyzer("ppm", 1000, 800, span_gas_uncertainty=Uncertainty.parse("max", "1 % of reading"))
 
 
 def record(n=40, zero=1.0, span=4.0, mean=0.0):

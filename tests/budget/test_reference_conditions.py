@@ -2,7 +2,8 @@ from math import hypot
 
 import pytest
 
-from zerospan_budget import Budget, Row, Undefined
+from zerospan_budget import Budget, Undefined
+from zerospan_budget.budget import Row
 from zerospan_budget.gases import molar_mass_of
 from zerospan_budget.reference import as_dry, as_mass_concentration, at_reference_oxygen, oxygen_factor
 

@@ -2,28 +2,26 @@
 
 from dataclasses import replace
 from pathlib import Path
-from statistics import median
 from typing import Literal, Self
 
 from pydantic import StrictBool, model_validator
 
 from zerospan_budget import analyzer as method
-from zerospan_budget.analyzer import Analyzer, Approach, Influence, Interferent, analyzer_budget, choose_approach
+from zerospan_budget.analyzer import Analyzer, Approach, Influence, Interferent
 from zerospan_budget.budget import Budget
 from zerospan_budget.display import significant
 from zerospan_budget.drift import drift_statistics
 from zerospan_budget.errors import InputError
-from zerospan_budget.omissions import with_omissions
+from zerospan_budget.reading import level_mismatch, reading_budget
 from zerospan_budget.uncertainty import Uncertainty
 from zerospan_budget.units import MASS_CONCENTRATION, VOLUME_FRACTION, parse_quantity
 
-from .drift_table import DriftTable, read_drift_table
+from .drift_table import read_drift_table
 from .fields import Name, Number, QuantityText, Settings, Stated, Text, at_key
 from .tables import TableOptions
 
 _FIXED_ROWS = ("field", "interference", "linearity", "span_gas", "offset", "oxygen", "water")
 # Of the span gas: the 20 % by which a series' cylinders may differ, and 5 % for the analyzer's own error.
-_FURTHEST_HISTORY = 0.25
 
 
 class SpanGasKeys(Stated):
@@ -120,17 +118,19 @@ class AnalyzerSheet(Settings):
             unit,
             measuring_range,
             span_gas,
-            self.span_gas.uncertainty or method.DEFAULT_SPAN_GAS,
-            self.linearity.uncertainty or method.DEFAULT_LINEARITY,
-            self.linearity.constant,
-            tuple(Interferent(each.name, each.effect, each.deviation, each.worked_out) for each in self.interferent),
-            self.interferents == "quadrature",
-            tuple(
+            span_gas_uncertainty=self.span_gas.uncertainty or method.DEFAULT_SPAN_GAS,
+            linearity=self.linearity.uncertainty or method.DEFAULT_LINEARITY,
+            linearity_constant=self.linearity.constant,
+            interferents=tuple(
+                Interferent(each.name, each.effect, each.deviation, each.worked_out) for each in self.interferent
+            ),
+            interferents_in_quadrature=self.interferents == "quadrature",
+            influences=tuple(
                 Influence(each.name, each.group, uncertainty, each.deviation)
                 for each in self.influence
                 if (uncertainty := each.uncertainty)
             ),
-            resolution,
+            resolution=resolution,
         )
 
 
@@ -141,16 +141,6 @@ def _above_zero(key: str, text: str | None, unit: str) -> float:
         if (value := parse_quantity(text).to(unit)) <= 0:
             raise InputError(f"{text!r} must be above zero")
         return value
-
-
-def _require_level(history: DriftTable, analyzer: Analyzer) -> None:
-    """A table does not name its span gas, and one for another gas or unit would give a believable field row."""
-    level = median(pair.span_before for pair in history.pairs)
-    if abs(level - analyzer.span_gas) > _FURTHEST_HISTORY * analyzer.span_gas:
-        raise InputError(
-            f"its span readings lie around {level:g}, and the span gas is {analyzer.span_gas:g} {analyzer.unit}. "
-            "Give the table for this gas, or name its unit in the headers, as in span_before [ppm]"
-        )
 
 
 def sheet_budget(sheet: AnalyzerSheet, folder: Path, wanted: Approach | None, options: TableOptions) -> Budget:
@@ -166,24 +156,20 @@ def sheet_budget(sheet: AnalyzerSheet, folder: Path, wanted: Approach | None, op
     )
     with at_key("history"):
         history = read_drift_table(folder / sheet.history, unit, options) if sheet.history else None
-        if history:
-            _require_level(history, analyzer)
-    statistics = drift_statistics(history.pairs) if history else None
-    wanted = wanted or sheet.approach
-    approach, reason = choose_approach(statistics, wanted)
-    budget = analyzer_budget(analyzer, value.value, statistics if approach == "field" else None)
-    budget = with_omissions(budget, analyzer, statistics)
+        if history and (mismatch := level_mismatch(history.pairs, analyzer)):
+            raise InputError(
+                f"its {mismatch}. Give the table for this gas, or name its unit in the headers, as in span_before [ppm]"
+            )
+    pairs = history.pairs if history else ()
+    budget = reading_budget(analyzer, value.value, pairs, approach=wanted or sheet.approach)
 
     notes = list(budget.notes)
-    if approach != wanted:
-        notes.append(f"This is the data-sheet budget: {reason}.")
-    if approach == "datasheet" and not sheet.has_field_influences:
+    if budget.approach == "datasheet" and not sheet.has_field_influences:
         notes.append("The file has no influence in group field, so the method's default figures are used.")
-    if statistics and approach == "field":
-        notes += statistics.warnings
     if history:
         notes += history.warnings
-    if statistics and not statistics.provisional and (limit := statistics.detection_limit) and value.value < limit:
+    statistics = drift_statistics(pairs)
+    if not statistics.provisional and (limit := statistics.detection_limit) and value.value < limit:
         notes.append(f"The value is under the detection limit: report it as < {significant(limit)} {unit}.")
     emission_limit = _above_zero("emission_limit", sheet.emission_limit, unit) if sheet.emission_limit else None
     return replace(budget, notes=tuple(notes), limit=emission_limit)
