@@ -68,12 +68,11 @@ def test_water_from_humidity_and_from_condensate():
     assert flow.water_from_condensate(100, 1) == approx(0.1244 / 1.1244)
 
 
-def test_isokinetic_rate_and_nozzle():
+def test_isokinetic_rate():
     gas = flow.DuctGas(423.15, 99_000, 0.1, 30)
     # 1.8 m³ at 20 °C and 1000 hPa are 2.91607 m³ in the duct. An 8 mm nozzle at 15 m/s sweeps 2.71434 m³ an hour.
     wanted = gas.isokinetic_flow(15, 0.008)
     assert 1.8 * flow.to_normal(293.15, 100_000) / (wanted * 3600) == approx(1.07432, abs=1e-4)
-    assert gas.nozzle_for(15, wanted) == approx(0.008)
 
 
 def test_the_isokinetic_rates_worst_case_is_that_of_the_danish_reference_laboratory():
@@ -94,7 +93,6 @@ def test_manual_flow_and_mass_flow():
         (lambda: AIR.velocity([0], 1), "no flow"),
         (lambda: AIR.velocity([-0.1], 1), "no flow"),
         (lambda: AIR.velocity([], 1), "no reading"),
-        (lambda: AIR.nozzle_for(0, 1), "above zero"),
         (lambda: flow.to_normal(0, 1e5), "absolute zero"),
         (lambda: flow.dry_molar_mass(9, 10), "more than 100"),
         (lambda: flow.water_from_humidity(0.5, 423.15, 1e5), "impossible"),

@@ -115,11 +115,6 @@ class DuctGas:
         """The dry normal m³/s that a nozzle of this diameter must draw."""
         return math.pi / 4 * nozzle**2 * velocity * self.to_dry_normal
 
-    def nozzle_for(self, velocity: float, dry_normal_flow: float) -> float:
-        if velocity <= 0 or dry_normal_flow <= 0 or self.water >= 1:
-            raise Undefined("a nozzle needs a velocity and a dry sample flow above zero")
-        return math.sqrt(dry_normal_flow / self.isokinetic_flow(velocity, 1.0))
-
 
 def isokinetic_budget(rate: float, known: Mapping[str, tuple[float, str]] | None = None) -> Budget:
     """In %. `known` replaces worst-case rows by a relative standard uncertainty and its source."""

@@ -16,7 +16,7 @@ class ChannelSums:
     def __init__(self, campaign: Campaign, period: Period, channel: ChannelSetup) -> None:
         self.channel = channel
         self.intervals: Sequence[Interval] = [each for each in intervals_of(campaign, channel) if each.overlaps(period)]
-        self.count = self.stored = self.over_range = self.flagged = self.marked_out = 0
+        self.count = self.stored = self.over_range = self.flagged = 0
         self._raw = self._corrected = self._weight = 0.0
         self._step = self._interval = round(channel.interval * SECOND)
         self._logs = [
@@ -60,7 +60,6 @@ class ChannelSums:
             self._step = next((step for until, step in self._earlier_intervals if tick < until), self._interval)
         for start, end in self._marks:
             if start <= tick < end:
-                self.marked_out += 1
                 return
         for start, end in self._checks:
             if start <= tick < end:
