@@ -8,7 +8,7 @@ from pathlib import Path
 
 from zerospan_records import entries as e
 from zerospan_records.campaigns.campaign import Campaign, ChannelCheck
-from zerospan_records.campaigns.ledger import Ledger
+from zerospan_records.campaigns.ledger import Ledger, read_ledger
 from zerospan_records.campaigns.pairs import intervals_of
 from zerospan_records.setup import ChannelSetup
 from zerospan_records.store.archive import LATEST, Archive
@@ -37,7 +37,7 @@ class Salvage:
             archive = Archive(folder)
             if self.ledger is None:
                 check_decisions(path)
-                self.ledger = Ledger().after(archive.decisions())
+                self.ledger = read_ledger(archive)
                 self.waiting = Journal(folder).read(archive)
             ledger, hash_at = self.ledger, cache(archive.hash_at)
             for channel in {each.series_key: each for each in ledger.channels.values()}.values():

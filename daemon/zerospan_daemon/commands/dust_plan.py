@@ -12,9 +12,8 @@ from zerospan_records.campaigns.campaign import Campaign
 from zerospan_records.dust import entries as d
 from zerospan_records.dust.guidance import live_view
 from zerospan_records.dust.lookup import find_point, find_run
-from zerospan_records.dust.results import run_result
+from zerospan_records.dust.results import stored_run_result
 from zerospan_records.dust.run import Run
-from zerospan_records.dust.sampling import RunSums
 from zerospan_records.dust.views import run_list, run_view
 from zerospan_records.files.fields import Name, Number, Settings, Text, at_key
 
@@ -108,7 +107,7 @@ async def _view(desk: Desk, campaign: Campaign, run: Run) -> Json:
         if run.sampler.channels and not run.finished:
             live = live_view(campaign, run, present, result.sampled.composition.molar_mass)
     else:
-        result = run_result(ledger, RunSums(campaign, run).read(desk.recorder.archive, stored_until))
+        result = stored_run_result(ledger, desk.recorder.archive, campaign, run, stored_until)
     return run_view(campaign, result) | {
         "live": live,
         "point": run.at_point,

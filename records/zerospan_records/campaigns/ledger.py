@@ -9,10 +9,11 @@ from zerospan_budget.errors import InputError, suggest
 
 from .. import entries as e
 from ..dust.sampler import SamplerChannel
+from ..errors import Failure
 from ..laboratory.entries import LabChecked, LabWithdrawn
 from ..laboratory.results import LabRecord
 from ..setup import C, ChannelSetup, Setup
-from ..store.archive import LATEST
+from ..store.archive import LATEST, Archive
 from ..timeline import Timeline
 from ..travel.labs import known_lab_checks
 from ..travel.own import shared_series
@@ -220,3 +221,10 @@ class Ledger:
             for number, channel in campaign.channels.items()
             for series in self.series_of(channel)
         )
+
+
+def read_ledger(archive: Archive) -> Ledger:
+    try:
+        return Ledger().after(archive.decisions())
+    except KeyError as missing:
+        raise Failure(f"{archive.label}: entry {missing} is referred to but missing. Run: zerospan verify") from None

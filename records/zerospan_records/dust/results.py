@@ -12,6 +12,7 @@ from zerospan_budget.units import parse_quantity, parse_share
 
 from ..campaigns.campaign import Campaign
 from ..campaigns.ledger import Ledger
+from ..store.archive import Archive
 from ..times import local
 from .budgets import Outcome, RunBudgets
 from .calibration import Calibration
@@ -60,6 +61,10 @@ def rinse_share(campaign: Campaign, run: Run) -> float | str | None:
         share = gains[run.seq] / sum(gains.values()) if any(gains.values()) else 1 / len(gains)
         total = (total or 0.0) + share * weighing.rinse
     return total
+
+
+def stored_run_result(ledger: Ledger, archive: Archive, campaign: Campaign, run: Run, stored_until: int) -> RunResult:
+    return run_result(ledger, RunSums(campaign, run).read(archive, stored_until))
 
 
 def run_result(ledger: Ledger, sums: RunSums) -> RunResult:

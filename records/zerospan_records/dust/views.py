@@ -9,20 +9,19 @@ from ..store.archive import Archive
 from ..times import iso
 from .budgets import Outcome
 from .guidance import LITRES_A_MINUTE, survey_view
-from .results import RunResult, run_result, sample_flow
+from .results import RunResult, sample_flow, stored_run_result
 from .run import Run
-from .sampling import RunSums
 
 Json = dict[str, Any]
 
 
 def run_results(ledger: Ledger, archive: Archive, campaign: Campaign) -> list[RunResult]:
     stored_until = archive.last_tick() or 0
-    return [run_result(ledger, RunSums(campaign, run).read(archive, stored_until)) for run in campaign.runs.values()]
+    return [stored_run_result(ledger, archive, campaign, run, stored_until) for run in campaign.runs.values()]
 
 
 def stored_run_view(ledger: Ledger, archive: Archive, campaign: Campaign, run: Run) -> Json:
-    return run_view(campaign, run_result(ledger, RunSums(campaign, run).read(archive, archive.last_tick() or 0)))
+    return run_view(campaign, stored_run_result(ledger, archive, campaign, run, archive.last_tick() or 0))
 
 
 def run_list(ledger: Ledger) -> Json:

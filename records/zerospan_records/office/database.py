@@ -5,8 +5,7 @@ from typing import Any
 
 from sqlalchemy import Executable, Row, Subquery, Table, select
 
-from ..campaigns.ledger import Ledger
-from ..errors import Failure
+from ..campaigns.ledger import Ledger, read_ledger
 from ..store.archive import Archive, NothingRecorded
 from ..store.connection import reporting
 from . import schema
@@ -73,10 +72,4 @@ class Office:
         return _HeldArchive(self.database, held)
 
     def ledger(self, held: Held) -> Ledger:
-        archive = self.archive(held)
-        try:
-            return Ledger().after(archive.decisions())
-        except KeyError as missing:
-            raise Failure(
-                f"{archive.label}: entry {missing} is referred to but missing. Run: zerospan verify"
-            ) from None
+        return read_ledger(self.archive(held))

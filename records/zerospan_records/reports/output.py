@@ -2,14 +2,13 @@
 
 import os
 import re
-import secrets
-from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from zerospan_budget.errors import InputError
 
 from ..campaigns.ledger import Ledger
+from ..drafts import write_whole
 from .document import Document
 
 _LONGEST_NAME = 60  # letters of up to four bytes each, in a file name of at most 255
@@ -47,15 +46,7 @@ def write_document(document: Document, path: Path) -> None:
         from .workbook import workbook_bytes
 
         content = workbook_bytes(document)
-    draft = path.with_name(f".zerospan-{secrets.token_hex(6)}.part")
     try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        write_whole(path, content)
     except OSError as error:
         raise InputError(f"{path.absolute()} cannot be written: {error.strerror}. Choose another place") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from zerospan_budget.errors import InputError
 
+from ..drafts import drafted
 from .connection import open_engine, reporting
 from .verify import Verification, verify
 
@@ -18,17 +19,13 @@ def back_up(source: Path, target: Path, progress: Callable[[float], None] | None
         raise InputError(f"{target} exists, and is left as it is. Name a new file")
     if not target.absolute().parent.is_dir():
         raise InputError(f"{target.parent} is no folder. Make it first, or name another")
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
+    with drafted(target) as draft:
         with reporting(f"{source} to {target}"), open_engine(source, write=False).connect() as connection:
             # One read transaction, so the copy is of one instant. It is a single file, with no WAL beside it.
             connection.exec_driver_sql("VACUUM INTO ?", (str(draft.absolute()),))
         _flush(draft)
         found = verify(draft, progress=progress)
-        draft.replace(target)
-        _flush(target.absolute().parent)
-    finally:
-        draft.unlink(missing_ok=True)
+    _flush(target.absolute().parent)
     return found
 
 

@@ -1,13 +1,13 @@
 """The history file: JSON with a version, and a checksum of its content."""
 
 import json
-import os
 from collections.abc import Sequence
 from hashlib import sha256
 from pathlib import Path
 
 from zerospan_budget.errors import InputError
 
+from ..drafts import write_whole
 from ..files.fields import validated
 from ..files.text import decode, read_bytes
 from ..stored import Stored
@@ -41,19 +41,10 @@ def write_histories(histories: Sequence[History], path: Path) -> None:
     if path.exists() and not (path.is_file() and _is_replaceable(path)):
         raise InputError(f"-o {path}: it exists and is no history file, so it is left as it is. Name another")
     content = _Content(format=FORMAT, version=VERSION, channels=tuple(histories)).model_dump(mode="json")
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(json.dumps(content | {"sha256": _checksum(content)}, indent=1) + "\n")
-            # The stick may be pulled out at once.
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        write_whole(path, (json.dumps(content | {"sha256": _checksum(content)}, indent=1) + "\n").encode())
     except OSError as error:
         raise InputError(f"-o {path}: cannot be written ({error.strerror}). Choose another place") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def _is_replaceable(path: Path) -> bool:
