@@ -7,11 +7,12 @@ from typing import TypeVar
 
 from zerospan_budget.errors import Undefined
 from zerospan_budget.verdict import Response
-from zerospan_records.campaigns.assessment import Assessment, Basis, assess, basis_of, oxygen_channel, with_reference
+from zerospan_records.campaigns.assessment import Assessment, Basis, assess, basis_of
 from zerospan_records.campaigns.brief import BriefReference, assess_briefly
 from zerospan_records.campaigns.campaign import Campaign
 from zerospan_records.campaigns.ledger import Ledger
 from zerospan_records.campaigns.means import PeriodSums
+from zerospan_records.campaigns.reference import oxygen_channel, with_reference
 from zerospan_records.campaigns.results import KeptGrounds, PeriodResult, period_result
 from zerospan_records.dust.results import RunResult, run_result
 from zerospan_records.dust.run import Run

@@ -8,7 +8,7 @@ from zerospan_budget.dust.manual import METALS, SUBSTANCES
 from zerospan_budget.errors import InputError, Undefined
 from zerospan_budget.gases import concentration_in, gas_key, molar_mass_of
 from zerospan_budget.units import MASS_FLOW, VOLUME_FRACTION, parse_quantity, split_number
-from zerospan_records.campaigns.assessment import oxygen_channel
+from zerospan_records.campaigns.reference import oxygen_channel
 from zerospan_records.dust.limits import DUST, FLOW, mass_flow_key
 from zerospan_records.entries import Details
 from zerospan_records.files.fields import Settings, Text, at_key

@@ -13,7 +13,8 @@ from zerospan_budget.verdict import Response
 
 from ..entries import Details
 from ..setup import Setup
-from .assessment import Assessment, Basis, largest_offset, to_reference, with_reference
+from .assessment import Assessment, Basis, largest_offset
+from .reference import to_reference, with_reference
 
 _TOTAL = Row("total", "other", 0.0)
 _ONE_MG = Budget("", 1.0, "mg/m³", ())

@@ -11,12 +11,13 @@ from zerospan_budget.units import parse_share
 
 from ..setup import ChannelSetup
 from ..times import SECOND
-from .assessment import Assessment, Basis, assess, basis_of, oxygen_channel, with_reference
+from .assessment import Assessment, Basis, assess, basis_of
 from .brief import BriefReference, assess_briefly
 from .campaign import Campaign, Period
 from .ledger import Ledger
 from .means import ChannelSums, PeriodSums
 from .pairs import Interval
+from .reference import oxygen_channel, with_reference
 
 _WORST_FIRST = ("void", "unchecked", "corrected", "ok")
 

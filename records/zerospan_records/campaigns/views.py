@@ -17,11 +17,12 @@ from ..dust.views import run_results, run_view
 from ..setup import ChannelSetup
 from ..store.archive import Archive
 from ..times import iso
-from .assessment import Assessment, dry_mass_concentration
+from .assessment import Assessment
 from .campaign import Campaign
 from .ledger import Ledger
 from .means import PeriodSums
 from .pairs import Interval
+from .reference import dry_mass_concentration
 from .results import ChannelResult, PeriodResult, period_result
 
 Json = dict[str, Any]

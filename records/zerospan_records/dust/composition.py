@@ -10,10 +10,10 @@ from zerospan_budget.errors import Undefined
 from zerospan_budget.figures import Figure
 from zerospan_budget.gases import gas_key
 
-from ..campaigns.assessment import dry_volume_percent, oxygen_channel
 from ..campaigns.campaign import Campaign
 from ..campaigns.ledger import Ledger
 from ..campaigns.means import PeriodSums
+from ..campaigns.reference import dry_volume_percent, oxygen_channel
 from ..campaigns.results import ChannelResult, period_result
 
 # Burning a usual fuel turns about this much of the oxygen that it takes into CO2.

@@ -1,11 +1,10 @@
 """Storing what the vans send. A record only ever grows at its end, by entries whose hashes hold."""
 
 import logging
-import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count, pairwise
+from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,11 +12,11 @@ from sqlalchemy import Connection, Row, delete, insert, select, update
 
 from zerospan_budget.errors import InputError, suggest
 
-from ..store.chain import FIRST_LINK, ReadingRow, link
+from ..store.chain import FIRST_LINK, ReadingRow
 from ..store.connection import StorageFailure, reporting, upgrade
-from ..store.schema import LONGEST_BLOCK_US, READINGS
 from ..store.verify import channels_in
 from . import schema
+from .batch_check import sound_part
 from .connection import open_database, revision_of
 from .schema import problem, record
 from .wire import VERSION, Answer, Batch, Head, Refused, read_batch
@@ -108,7 +107,7 @@ class Intake:
                 after = f"entry {batch.after.seq}" if batch.after else "nothing"
                 raise Refused("out-of-sequence", f"A batch followed {after}, where no copy ends. It was not stored.")
             return
-        sound, readings = _checked(batch, batch.after)
+        sound, readings = sound_part(batch, batch.after)
         if sound:
             number = copy.id if copy else _begin(connection, station, bytes.fromhex(batch.record))[0]
             self._append(connection, number, sound, readings)
@@ -195,30 +194,6 @@ def _is_held(connection: Connection, copies: Sequence[Copy], batch: Batch) -> bo
         entry.c.record.in_([each.id for each in copies]), entry.c.seq == batch.after.seq + len(batch.entries)
     )
     return bytes.fromhex(digest) in set(connection.scalars(query))
-
-
-def _checked(batch: Batch, after: Head) -> tuple[list[dict[str, Any]], list[ReadingRow]]:
-    """The entries and their readings, as far as the chain holds."""
-    entries: list[dict[str, Any]] = []
-    readings: list[ReadingRow] = []
-    previous = bytes.fromhex(after.hash)
-    for seq, (kind, time_us, tick_us, body, digest, sent) in enumerate(batch.entries, start=after.seq + 1):
-        rows: list[ReadingRow] = [(seq, *each) for each in sent]
-        previous = link(previous, seq, kind, time_us, tick_us, body, rows)
-        if previous.hex() != digest or (seq == 1 and digest != batch.record):
-            break
-        if (
-            (kind == READINGS) != (body is None)
-            or (rows and (body is not None or rows[-1][1] >= LONGEST_BLOCK_US))
-            or any(one[:3] >= other[:3] for one, other in pairwise(rows))
-            or any(value is not None and math.isnan(value) for _, _, value, _ in sent)
-        ):
-            raise Refused("malformed", f"Entry {seq} holds readings that no van writes.")
-        entries.append(
-            {"seq": seq, "kind": kind, "time_us": time_us, "tick_us": tick_us, "body": body, "hash": previous}
-        )
-        readings += rows
-    return entries, readings
 
 
 def _list_channels(connection: Connection, number: int, channels: dict[int, list[object]]) -> None:

@@ -7,8 +7,9 @@ from zerospan_budget.display import duration
 from zerospan_budget.errors import Undefined
 from zerospan_budget.reference import as_mass_concentration
 
-from ..campaigns.assessment import Assessment, dry_volume_percent, oxygen_channel
+from ..campaigns.assessment import Assessment
 from ..campaigns.means import PeriodSums
+from ..campaigns.reference import dry_volume_percent, oxygen_channel
 from ..campaigns.results import ChannelResult, PeriodResult, period_result
 from ..campaigns.views import channel_view
 from ..dust.duct_flow import nearest_flow

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from zerospan_budget.budget import Budget
 from zerospan_budget.display import CLASS_MEANINGS
 
-from ..campaigns.assessment import UNDETECTABLE, dry_mass_concentration
+from ..campaigns.reference import UNDETECTABLE, dry_mass_concentration
 from ..campaigns.results import ChannelResult, PeriodResult
 from ..dust.limits import DUST, FLOW, mass_flow_key
 from .case import Case

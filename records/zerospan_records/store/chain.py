@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterable
 from hashlib import sha256
+from typing import Any
 
 FIRST_LINK = bytes(32)
 
@@ -24,3 +25,12 @@ def link(
         )
     )
     return digest.digest()
+
+
+def holds(previous: bytes, entry: Any, rows: list[Any]) -> bool:
+    seq, kind, time_us, tick_us, body, stored = entry
+    try:
+        # No body and an empty one hash alike, but only the first marks a block of readings.
+        return body != "" and bool(stored == link(previous, seq, kind, time_us, tick_us, body, rows))
+    except (struct.error, TypeError):
+        return False

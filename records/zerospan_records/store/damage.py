@@ -7,10 +7,9 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from .chain import FIRST_LINK
+from .chain import FIRST_LINK, holds
 from .connection import DamagedRecord, StorageFailure, open_engine, reporting, revision_of
 from .schema import REVISION
-from .verify import holds
 
 _PAGES_CHECKED_UP_TO = 16 * 2**20
 """A larger file would delay the first reading, and is judged by the pages that are read."""

@@ -1,7 +1,6 @@
 """Checking a database file and its chain of hashes, and saying where it was changed."""
 
 import json
-import struct
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +15,7 @@ from zerospan_budget.errors import InputError
 from ..entries import SetupChanged
 from ..times import iso
 from . import schema
-from .chain import FIRST_LINK, link
+from .chain import FIRST_LINK, holds
 from .connection import DamagedRecord, StorageFailure, from_a_later_version, open_engine, reporting, revision_of
 
 _ENTRIES_A_PAGE = 500
@@ -183,15 +182,6 @@ def _entries(connection: Connection, last: int, found: Verification, scope: str)
     )
     if stray := connection.exec_driver_sql(query).scalar():
         found.damage.append((None, f"{stray} readings lie beyond the last entry."))
-
-
-def holds(previous: bytes, entry: Any, rows: list[Any]) -> bool:
-    seq, kind, time_us, tick_us, body, stored = entry
-    try:
-        # No body and an empty one hash alike, but only the first marks a block of readings.
-        return body != "" and bool(stored == link(previous, seq, kind, time_us, tick_us, body, rows))
-    except (struct.error, TypeError):
-        return False
 
 
 def _numbers(first: int, last: int) -> str:
