@@ -154,16 +154,20 @@ class Budget:
         return self.dof < _FEW_DEGREES or bool(self._shortfall())
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        notes = (*self.notes, *self._shortfall())
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings that `U_doubted` stands for."""
         if (dof := self.dof) >= _FEW_DEGREES:
-            return notes
+            return self._shortfall()
         covered = 100 * two_sided_probability(self.k, dof)
         return (
-            *notes,
+            *self._shortfall(),
             f"With {dof:.1f} effective degrees of freedom, k = 2 covers {covered:.1f} %; "
             f"95 % needs k = {coverage_factor(0.95, dof):.2f}.",
         )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.notes, *self.doubts)
 
     def row(self, name: str) -> Row:
         return {row.name: row for row in self.rows}[name]

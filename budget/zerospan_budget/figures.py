@@ -1,5 +1,6 @@
 """Inputs that carry their own uncertainty, and budgets of products of them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,6 +19,8 @@ class Figure:
     u: float
     source: str
     distribution: Distribution = "normal"
+    budget: Budget | None = None
+    """Where the figure is a result itself, such as an analyzer's mean."""
 
     @classmethod
     def of(cls, value: float, unit: str, uncertainty: Uncertainty) -> "Figure":
@@ -45,9 +48,8 @@ class Term(NamedTuple):
 
     def row(self, value: float) -> Row:
         u, factor = abs(value) * abs(self.power * self.relative), Scaling(self.relative, self.power)
-        return Row(
-            self.name, self.group, u, self.source, distribution=self.distribution, factor=factor, inner=self.inner
-        )
+        dof = self.inner.dof if self.inner else math.inf
+        return Row(self.name, self.group, u, self.source, dof, self.distribution, factor, self.inner)
 
 
 def product_budget(name: str, value: float, unit: str, factors: Iterable[Term | tuple[str, str, float, str]]) -> Budget:

@@ -2,6 +2,8 @@
 
 import shutil
 
+import pytest
+
 from support.dust import dust_work
 from support.stations import EXAMPLES, parked_van, write_station
 from zerospan_cli.access import open_record
@@ -21,6 +23,43 @@ async def test_a_doubt_that_oxygen_dilutes_is_still_told_of_the_measured_value(t
         assert (result["drift"], result["budget"]["U_doubted"]) == ("corrected", True)
         assert not result["reference"]["U_doubted"]
         assert f"As measured: {DOUBT}" in " ".join((await van("campaign.show"))["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("oxygen", "drift", "told", "doubted"),
+    [(18, 0.9, True, True), (3, 0.6, True, False), (18, 0.0, False, False)],
+    ids=["oxygen dominates", "other rows dilute it", "no doubt"],
+)
+async def test_dust_and_wash_bottles_take_over_a_doubt_about_the_oxygen(tmp_path, oxygen, drift, told, doubted):
+    async with dust_work(tmp_path) as work:
+        await work.van.check("before", 0, 20.9, "air")
+        await work.sample(oxygen=oxygen)
+        meter = {"gas_volume": "1 m3", "meter_temperature": "20 °C", "barometric_pressure": "1013 hPa"}
+        await work("bottle.add", name="W1", substances=["HCl"], start="08:05", **meter)
+        await work("bottle.add", name="typed", substances=["HCl"], start="08:05", oxygen=str(oxygen), **meter)
+        await work.van.check("after", drift, 20.9 + drift, "air")
+        run = await work.weigh()
+        bottle, typed = [await work("bottle.result", name=name, mass="10 mg") for name in ("W1", "typed")]
+    for view in (run, bottle):
+        assert (f"The oxygen correction uses pma.O2. Its own warning: {DOUBT}" in " ".join(view["warnings"])) == told
+    for budgets in (*run["methods"].values(), *bottle["results"]):
+        assert budgets["concentration"]["U_doubted"] == doubted
+        assert (f"{DOUBT}: for the oxygen" in " ".join(budgets["concentration"]["warnings"])) == doubted
+        assert not budgets["mass_flow"]["U_doubted"]
+    assert DOUBT not in " ".join(typed["warnings"])
+
+
+async def test_dust_takes_over_the_few_degrees_of_freedom_of_the_oxygen(tmp_path):
+    async with dust_work(tmp_path) as work:
+        pairs = [
+            {"label": str(n), "before": {"zero": 0, "span": 20.9}, "after": {"zero": 0, "span": 20.9 + 0.1 * n}}
+            for n in range(-5, 6)
+        ]
+        await work("import.checks", channel="O2", cylinder="air", source="old", pairs=pairs)
+        await work.sample(oxygen=18)
+        run = await work.weigh()
+    assert any("pma.O2" in each and "degrees of freedom" in each for each in run["warnings"])
+    assert all(10 < budgets["concentration"]["dof"] < 100 for budgets in run["methods"].values())
 
 
 async def test_a_year_tells_of_a_doubted_measurement_and_keeps_its_class(tmp_path):

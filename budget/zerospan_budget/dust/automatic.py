@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from ..budget import Budget, Row
 from ..errors import InputError, Undefined
 from ..figures import Figure, Term, product_budget
-from ..uncertainty import Distribution, Percentage, Uncertainty
+from ..uncertainty import Percentage, Uncertainty
 
 DEFAULTS = {
     "composition": Uncertainty.parse("expanded", "2 %"),
@@ -123,15 +123,11 @@ def concentration_budget(
     return replace(budget, rows=(*budget.rows, _added("mass", group, mass, per_mg)), approach="emisja")
 
 
-def with_oxygen(
-    concentration: Budget, factor: float, share: float, source: str, distribution: Distribution = "normal"
-) -> Budget:
+def with_oxygen(concentration: Budget, factor: float, share: float, source: str, oxygen: Figure) -> Budget:
     """At reference oxygen: `share` is the factor's relative standard uncertainty."""
     corrected = concentration.scaled(factor, concentration.unit)
-    return replace(
-        corrected,
-        rows=(*corrected.rows, Term("oxygen", "concentration", -share, source, distribution, -1).row(corrected.value)),
-    )
+    term = Term("oxygen", "concentration", -share, source, oxygen.distribution, -1, oxygen.budget)
+    return replace(corrected, rows=(*corrected.rows, term.row(corrected.value)))
 
 
 def emission_budget(concentration: Budget, flow: Budget) -> Budget:

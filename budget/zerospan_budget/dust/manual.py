@@ -142,7 +142,10 @@ def manual_budget(name: str, sampled: Sampled, influences: Mapping[str, Uncertai
     notes: tuple[str, ...] = ()
     if sampled.oxygen and sampled.oxygen_reference is not None:
         source = f"{sampled.oxygen.source}; to {sampled.oxygen_reference:g} vol% with K = {sampled.air:g}"
-        rows.append(Term("oxygen", "measurable", -oxygen_share, source, sampled.oxygen.distribution, -1).row(value))
+        term = Term(
+            "oxygen", "measurable", -oxygen_share, source, sampled.oxygen.distribution, -1, sampled.oxygen.budget
+        )
+        rows.append(term.row(value))
         notes = oxygen_notes(sampled.oxygen, sampled.air)
     for key, uncertainty in influences.items():
         relative = isinstance(uncertainty.amount, Percentage)

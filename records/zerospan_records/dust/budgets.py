@@ -175,5 +175,5 @@ class RunBudgets:
             return budget
         oxygen = required_oxygen(composition)
         factor, share = manual.oxygen_correction(oxygen, reference, composition.air)
-        corrected = automatic.with_oxygen(budget, factor, share, f"{oxygen.source}; to {reference:g} vol%")
+        corrected = automatic.with_oxygen(budget, factor, share, f"{oxygen.source}; to {reference:g} vol%", oxygen)
         return replace(corrected, notes=manual.oxygen_notes(oxygen, composition.air))

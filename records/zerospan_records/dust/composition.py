@@ -86,9 +86,16 @@ def composition_of(
         budget = _dry(campaign, result)
     except Undefined as reason:
         return Composition(None, carbon_dioxide, f"{reason}. Give it with --oxygen", air)
-    figure = Figure(budget.value, "vol%", budget.u, f"{name}, {budget.value:.4g} vol%, u {budget.u:.2g} vol%")
+    figure = Figure(
+        budget.value, "vol%", budget.u, f"{name}, {budget.value:.4g} vol%, u {budget.u:.2g} vol%", budget=budget
+    )
     unchecked = result.drift == "unchecked" and sums.period.end and campaign.details.oxygen_reference is not None
     warnings = [f"The oxygen correction uses {name}, which is unchecked."] if unchecked else []
+    if result.assessment and campaign.details.oxygen_reference is not None:
+        # The sample's own rows can dilute the doubt, and no period need show this mean of the channel.
+        warnings += [
+            f"The oxygen correction uses {name}. Its own warning: {each}" for each in result.assessment.budget.doubts
+        ]
     if too_low := bool(result.over_range) and campaign.details.oxygen_reference is not None:
         warnings.append(f"{name} was over range at times, so the value at reference oxygen cannot show compliance.")
     return Composition(figure, carbon_dioxide, None, air, tuple(warnings), too_low)

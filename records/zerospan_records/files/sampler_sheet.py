@@ -178,9 +178,7 @@ def sampler_budget(sheet: SamplerSheet, folder: Path, options: TableOptions) -> 
     oxygen, reference, air = sheet.oxygen_figures(inputs, manual.DEFAULTS["oxygen"])
     if oxygen and reference is not None:
         source = f"{oxygen.source}; to {reference:g} vol% with K = {air:g}"
-        corrected = with_oxygen(
-            concentration, *manual.oxygen_correction(oxygen, reference, air), source, oxygen.distribution
-        )
+        corrected = with_oxygen(concentration, *manual.oxygen_correction(oxygen, reference, air), source, oxygen)
         budget = replace(budget, parts=(*budget.parts, corrected.renamed("concentration_at_reference_oxygen")))
         inputs.notes += manual.oxygen_notes(oxygen, air)
     return _judged(replace(budget, notes=tuple(inputs.notes)), sheet)
