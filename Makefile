@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint install
+BENCHMARKS ?= cost latency memory scale replication report monte_carlo variation honest_intervals install kills
+
+.PHONY: demo test lint bench install
 
 demo: .venv/installed
 	$(BIN)/zerospan demo
@@ -10,6 +12,10 @@ demo: .venv/installed
 # Most tests wait on a line or a socket, so more workers than cores pay off.
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 5 --dist worksteal
+
+# All of them take about three quarters of an hour. For some: make bench BENCHMARKS="cost latency"
+bench: .venv/installed-dev
+	@set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python benchmarks/$$name.py; done
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -14,6 +14,7 @@ from support.rich_campaign import CO, import_history, rich_campaign
 from support.stations import STATION, HandClock, parked_van, write_station
 from zerospan_budget.budget import Budget, Row
 from zerospan_budget.errors import InputError
+from zerospan_cli.printing.budgets import print_drift
 from zerospan_daemon.commands.logs import packed
 from zerospan_drivers.reading import Quality
 from zerospan_records.logs import Log
@@ -220,3 +221,18 @@ async def test_an_imported_log_has_gaps_by_its_own_spacing_and_is_named(tmp_path
     assert [each["When"] for each in rows(report, "Gaps")] == ["2026-03-04 08:10:00 to 08:12:00"]
     assert row(report, "Readings imported", File="nox.csv")["Readings added"] == "28"
     assert "nox.csv" in row(report, "Withdrawals", Why="came by post")["What"]
+
+
+async def test_a_campaigns_report_lists_the_latest_pairs_of_a_long_history_and_the_instruments_all(van, capsys):
+    await import_history(van, pairs=120)
+    await van.campaign("c")
+    report = report_of(van, "c")
+    pairs = [row[1] for row in under(report, "cld.NOx, serial number").rows]
+    assert (len(pairs), pairs[0], pairs[-1]) == (100, "job 21", "c, 2026-03-04")
+    assert dict(under(report, "cld.NOx, serial number", Facts).items)["Pairs counted"].value == 121
+    assert any("21 earlier pairs" in each.text for each in blocks_of(report, Paragraph))
+    whole = instrument_report(van.desk.ledger, van.desk.recorder.archive, "CLD-1")
+    assert max(len(each.rows) for each in blocks_of(whole, Table)) == 121
+    print_drift(await van("drift", channel="NOx"))
+    printed = capsys.readouterr().out
+    assert ("The latest 100 of 121" in printed, "job 21 " in printed, "job 20 " in printed) == (True, True, False)

@@ -80,7 +80,12 @@ def print_drift(drift: Json) -> None:
     )
     if not drift["pairs"]:
         return
+    from zerospan_records.campaigns.history import PAIRS_LISTED
+
     say()
+    if len(drift["pairs"]) > PAIRS_LISTED and "name" in drift:
+        say(f"The latest {PAIRS_LISTED} of {len(drift['pairs'])} pairs. --json and the instrument's report list all.")
+        drift = drift | {"pairs": drift["pairs"][-PAIRS_LISTED:]}
     table(
         ("Pair", "Campaign", ">Zero", ">Span", ">Δ zero", ">Δ span", "Note"),
         (

@@ -14,6 +14,8 @@ from ..times import local
 from .campaign import Campaign
 from .pairs import intervals_of
 
+PAIRS_LISTED = 100
+"""Where a whole history would bury the rest, only the latest are shown."""
 SERIES_WIDTH = 0.2
 """A cylinder within this share of a series' level joins it."""
 

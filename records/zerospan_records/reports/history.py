@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from zerospan_budget.drift import DriftStatistics, running_detection_limits
 
-from ..campaigns.history import Series
+from ..campaigns.history import PAIRS_LISTED, Series
 from ..campaigns.ledger import Ledger
 from ..entries import Entry, PairJudged
 from ..laboratory.entries import LabWithdrawn
@@ -40,10 +40,15 @@ def statistics_facts(statistics: DriftStatistics, unit: str) -> Facts:
     return Facts([("Pairs counted", count), *((label, figure(value, 5, unit)) for label, value in spreads.items())])
 
 
-def pair_blocks(series: Series, zone: str, *, running_limit: bool = False) -> Iterator[Block]:
-    limits = iter(running_detection_limits(series.counted))
+def pair_blocks(series: Series, zone: str, *, whole: bool = False) -> Iterator[Block]:
+    """An instrument's report has the `whole` series. A campaign's would grow by a page every few weeks."""
+    limits = iter(running_detection_limits(series.counted) if whole else ())
+    listed = series.pairs if whole else series.pairs[-PAIRS_LISTED:]
+    if earlier := len(series.pairs) - len(listed):
+        text = f"The statistics cover {earlier} earlier pairs too, which are listed by: zerospan report --instrument"
+        yield Paragraph(f"{text} {listed[0].channel.serial_number}", "note")
     rows: list[Sequence[Cell]] = []
-    for pair in series.pairs:
+    for pair in listed:
         readings, scaled = pair.readings, pair.at_level(series.level)
         day = None if pair.time is None else when(pair.time, zone, "%Y-%m-%d")
         gases = " then ".join(dict.fromkeys(map(digits, (pair.span_gas_before, pair.span_gas_after))))
@@ -54,7 +59,7 @@ def pair_blocks(series: Series, zone: str, *, running_limit: bool = False) -> It
                 gases,
                 *map(figure, (readings.zero_before, readings.zero_after, readings.span_before, readings.span_after)),
                 *(figure(round(delta, 9), 5) for delta in (scaled.zero_delta, scaled.span_delta)),
-                figure(next(limits), 4) if running_limit and not pair.left_out else None,
+                figure(next(limits), 4) if whole and not pair.left_out else None,
                 pair.status or "imported",
                 "; ".join(pair.left_out),
             ]

@@ -148,4 +148,4 @@ def _series(channel: ChannelSetup, series: history.Series, zone: str) -> Iterato
         if established := limits[PROVISIONAL_UP_TO - 1 :]:
             lines.append(Series("established", established))
         yield Plot("Detection limit after each pair", "Pair", channel.unit, lines, x_ticks=ticks)
-    yield from pair_blocks(series, zone, running_limit=True)
+    yield from pair_blocks(series, zone, whole=True)
