@@ -6,6 +6,7 @@ import gc
 import json
 import os
 import select
+import signal
 import subprocess
 import sys
 import termios
@@ -104,7 +105,12 @@ def _own_the_terminal():
     fcntl.ioctl(0, termios.TIOCSCTTY, 0)
 
 
-@pytest.mark.parametrize("prepare", [_own_the_terminal, None], ids=["SIGHUP", "no SIGHUP"])
+def _as_under_nohup():
+    _own_the_terminal()
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+
+@pytest.mark.parametrize("prepare", [_own_the_terminal, None, _as_under_nohup], ids=["SIGHUP", "no SIGHUP", "nohup"])
 def test_it_leaves_with_its_terminal_and_the_logging_goes_on(station, prepare):
     """Only a process whose controlling terminal it is gets the signal."""
     ours, theirs = os.openpty()

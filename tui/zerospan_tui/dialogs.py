@@ -1,6 +1,5 @@
 """The two screens that open over the tabs: a form, and something to read."""
 
-import re
 from typing import ClassVar
 
 from rich.text import Text
@@ -17,6 +16,7 @@ from .look import ACCENT, DIM, STRONG, alarm, dim, heading, key_hints, warning
 from .session import Session, Trouble
 from .widgets.fields import Choice, Tick
 from .widgets.sheet import Block, Scroller, Sheet
+from .wording import in_screen_words, naming
 
 _WIDEST_LABEL = 36
 
@@ -115,21 +115,26 @@ class FormScreen(ModalScreen[Json | None]):
             reply = await self._session.ask(self.form.command, **self.form.fixed, **self.form.arguments(values))
         except Trouble as error:
             self._sending = False
-            self._refusal.show(alarm(sentence(self._in_own_words(str(error)))))
+            self._refuse(str(error))
             return
         # The next key must meet the state that this change has made.
         await self._session.poll()
         self.dismiss(reply)
 
-    def _in_own_words(self, refusal: str) -> str:
-        """The daemon names the command line's options. Here they are fields."""
-        for line in self._lines:
-            field = line.field
-            option = field.option or "--" + field.key.replace("_", "-")
-            if len(parts := re.split(rf"{re.escape(option)}(?![\w-])", refusal)) > 1:
-                refusal = field.label.join(parts)
-                self.set_focus(line.control if line.display else self.focused)
-        return re.sub(r"--(zero|span)\b", r"the \1", refusal)
+    def _refuse(self, refusal: str) -> None:
+        """The cursor goes to the last field that it names."""
+        # Where two fields share an option, the one that is shown counts.
+        lines = {line.field.known_as: line for line in sorted(self._lines, key=lambda line: line.display)}
+        # By place in the text, so that --limit NOx wins over --limit.
+        named = {
+            found.start(): lines[option]
+            for option in sorted(lines, key=len)
+            if lines[option].display and (found := naming(option).search(refusal))
+        }
+        if named:
+            self.set_focus(max(named.values(), key=self._lines.index).control)
+        labels = {option: line.field.label.strip() for option, line in lines.items()}
+        self._refusal.show(alarm(sentence(in_screen_words(refusal, labels))))
 
 
 class Notice(ModalScreen[None]):

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from zerospan_budget.display import CLASS_MEANINGS, result, significant
+from zerospan_budget.display import CLASS_MEANINGS, clock_span, result, significant
 from zerospan_daemon.client import Json
 
 from .look import BAD, GOOD, INK, WARN, styled
@@ -48,6 +48,12 @@ def verdict(word: str | None) -> Text:
 
 def percent(share: float | None) -> str:
     return NOTHING if share is None else f"{100 * share:.0f} %"
+
+
+def span(start: str, end: str | None) -> str:
+    """The end has its date only where that is another."""
+    first, last = clock_span(start, end, "now")
+    return f"{first} to {last.removeprefix(first[:11])}"
 
 
 def stopwatch(seconds: float) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from rich.text import Span, Text
 from textual.theme import Theme
 
+from .wording import in_screen_words
+
 INK, DIM, FAINT = "#d8dee9", "#8a96a8", "#4a5568"
 ACCENT, GOOD, WARN, BAD = "#6cc7dc", "#8fd19e", "#ebc06d", "#ff8787"
 GROUND, RAISED, SELECTED = "#11161d", "#1b232e", "#223142"
@@ -46,7 +48,7 @@ def heading(text: str, more: str = "") -> Text:
 
 
 def warning(text: str) -> Text:
-    return styled(f"▲ {text}", WARN)
+    return styled(f"▲ {in_screen_words(text)}", WARN)
 
 
 def alarm(text: str) -> Text:

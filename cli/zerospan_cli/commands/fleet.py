@@ -27,7 +27,7 @@ def view(
     output: Output = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the vans, each analyzer's detection limit and drift, and what is due."""
+    """List the vans, their analyzers' figures, and what is due."""
     if context.invoked_subcommand:
         return
     if database is None:

@@ -15,7 +15,7 @@ from ..printing.console import show
 from ..printing.laboratory import print_lab_check, print_lab_checks
 
 commands = Typer()
-lab = Typer(no_args_is_help=True, help="Laboratory checks of an analyzer: guided, or typed in with --reading.")
+lab = Typer(no_args_is_help=True, help="Make laboratory checks of an analyzer. Guided, or typed in with --reading.")
 commands.add_typer(lab, name="lab")
 
 Channel = Annotated[str, Argument(help="Such as cld.NOx.")]

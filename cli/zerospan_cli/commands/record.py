@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option, Typer
 
 from zerospan_daemon.client import Json
 
-from ..access import Origin, folder_of
+from ..access import Origin, folder_of, open_record
 from ..options import AsJson, Database, FromStation, StationFile
 from ..printing.console import facts, say, show
 
@@ -61,7 +61,10 @@ def verify(
 
         _conclude(verify_records(office, station, kept or (), _progress), as_json, print_records)
     else:
-        _conclude(verify_file(file or folder_of(config) / FILE_NAME, kept or (), _progress).to_json(), as_json)
+        path = file or folder_of(config) / FILE_NAME
+        if not (file or path.exists()):
+            open_record(config)  # fails as every other reading command does
+        _conclude(verify_file(path, kept or (), _progress).to_json(), as_json)
 
 
 @commands.command()

@@ -34,6 +34,10 @@ class Field:
     def caption(self) -> str:
         return f"{self.label}, {self.unit}" if self.unit else self.label
 
+    @property
+    def known_as(self) -> str:
+        return self.option or "--" + self.key.replace("_", "-")
+
     def sent(self, value: str | bool) -> str | bool:
         bare = self.unit and isinstance(value, str) and re.fullmatch(r"[-+−]?[\d.,]+", value)
         return f"{value} {self.unit}" if bare else value

@@ -16,6 +16,7 @@ from ..look import ACCENT, DIM, GOOD, GROUND, INK, STRONG, WARN, dim, facts, hea
 from ..widgets.bars import channel_line
 from ..widgets.sheet import Block, Scroller, Sheet
 from ..widgets.table import Cell, Column, Table
+from ..wording import in_screen_words
 from .base import Tab
 
 _ROWS = (Column("Row", prose=True), Column("u", right=True, least=6), Column("Share", right=True), Column(""))
@@ -92,14 +93,24 @@ class BudgetTab(Tab):
                 sheet.show()
             return
         approach = f.APPROACHES[assessment["budget"]["approach"]]
-        self._top.show(top, facts([("In use:", f"{approach}, as {assessment['approach_reason']}.")]))
+        in_use = facts([("In use:", f"{approach}, as {assessment['approach_reason']}.")])
+        self._top.show(top, in_use, *self._doubt(assessment))
         (self._draw_reference if self._at_reference else self._draw_approaches)(assessment, self.size.width // 2 - 2)
+
+    def _doubt(self, assessment: Json) -> list[Text]:
+        """Above the tables, since on a small terminal the warnings under them are out of sight."""
+        if assessment["reference" if self._at_reference else "budget"]["U_doubted"]:
+            return [warning("U may be too small. The reason is under the table.")]
+        if assessment["budget"]["U_doubted"]:
+            return [warning("As measured, U may be too small. Press r for the reason.")]
+        return []
 
     def _why_none(self, assessment: Json | None) -> str:
         if not self.data:
             return self.why_empty
         if assessment:
-            return f"No value at reference conditions: {assessment['no_reference'] or 'it does not apply here'}."
+            reason = in_screen_words(assessment["no_reference"] or "it does not apply here")
+            return f"No value at reference conditions: {reason}."
         if not self._of_period:
             return "There is no valid reading of sample gas now. Press v for the period's mean."
         if reason := self.data["no_result"]:

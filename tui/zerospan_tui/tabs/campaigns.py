@@ -63,6 +63,10 @@ def _result_row(channel: Json) -> Sequence[Cell]:
     )
 
 
+def _doubted(channel: Json) -> bool:
+    return any(channel[key] and channel[key]["U_doubted"] for key in ("budget", "reference"))
+
+
 def _details(campaign: Json) -> Iterator[Block]:
     oxygen, water = campaign["oxygen_reference"], campaign["water"]
     yield facts((key.replace("_", " ").capitalize(), campaign[key]) for key in _DETAILS)
@@ -82,10 +86,16 @@ def _details(campaign: Json) -> Iterator[Block]:
 
 def _periods(campaign: Json) -> Iterator[Block]:
     for period in campaign["periods"]:
-        span = f"{clock_time(period['from'])} to {period['to'][11:19] if period['to'] else 'now'}"
+        span = f.span(period["from"], period["to"])
         yield heading(f"Period {period['name']}", f"{span}, {duration(period['duration_s'])}, entry {period['entry']}")
         yield Table(_RESULTS, [_result_row(channel) for channel in period["channels"]])
         yield from gas_mass_flows(period)
+        if doubted := [each["name"] for each in period["channels"] if _doubted(each)]:
+            yield warning(f"U may be too small for {', '.join(doubted)}. See Warnings, below.")
+        for each in period["channels"]:
+            # The campaign's warnings leave out those of a mass flow.
+            if (flow := each["mass_flow"]) and flow["U_doubted"] and each["name"] not in doubted:
+                yield from (warning(f"{each['name']}, mass flow: {text}") for text in flow["warnings"])
         yield from (dim(f"{each['name']}: {each['no_result']}") for each in period["channels"] if each["no_result"])
         yield Text()
     if not campaign["periods"]:
@@ -101,7 +111,7 @@ def _remarks(campaign: Json) -> Iterator[Block]:
         "Marked out": [
             line(
                 each,
-                f"{clock_time(each['from'])} to {clock_time(each['to'])}",
+                f.span(each["from"], each["to"]),
                 f"{', '.join(each['channels']) or 'All channels'}: {each['reason']}",
             )
             for each in campaign["marks"]

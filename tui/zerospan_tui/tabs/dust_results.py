@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
-from zerospan_budget.display import clock_time, significant
+from zerospan_budget.display import significant
 from zerospan_daemon.client import Json
 
 from .. import figures as f
 from ..look import DIM, GOOD, WARN, dim, facts, heading, strong, styled
 from ..widgets.sheet import Block
 from ..widgets.table import Cell, Column, Table
+from ..wording import in_screen_words
 
 QUANTITIES = {"concentration": "Concentration", "flow": "Volume flow", "mass_flow": "Mass flow"}
 _AGAINST = (Column("Limit", right=True), Column("Class"))
@@ -27,7 +28,7 @@ def against_limit(budget: Json | None) -> tuple[Cell, Cell]:
 
 
 def _span(sample: Json) -> str:
-    return f"{clock_time(sample['from'])} to {(sample['to'] or '')[11:19] or 'now'}" if sample["from"] else ""
+    return f.span(sample["from"], sample["to"]) if sample["from"] else ""
 
 
 def run_results(run: Json) -> Iterator[Block]:
@@ -46,7 +47,7 @@ def run_results(run: Json) -> Iterator[Block]:
     if run["concentration"]:
         oxygen = "O2 as measured" if run["oxygen_reference"] is None else f"{run['oxygen_reference']:g} vol% O2"
         yield facts([("Reference", f"dry, {oxygen}"), ("", f.conformity(run["conformity"], in_words=True))])
-    yield from (dim(f"No result: {reason}.") for reason in dict.fromkeys(run["no_result"].values()))
+    yield from (dim(f"No result: {in_screen_words(reason)}.") for reason in dict.fromkeys(run["no_result"].values()))
 
 
 def weighing(run: Json) -> Iterator[Block]:

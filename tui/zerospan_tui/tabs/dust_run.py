@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
-from zerospan_budget.display import clock_time, duration, plus_minus, significant
+from zerospan_budget.display import clock_span, duration, plus_minus, significant
 from zerospan_daemon.client import Json
 
 from .. import figures as f
@@ -100,7 +100,7 @@ def plan(run: Json) -> Iterator[Block]:
             flows = ", ".join(f"{each['name']} {significant(each['flow_l_min'])}" for each in survey["points"])
             yield facts([("Flow to set", f"{flows} l/min")])
     if run["from"]:
-        yield facts([("From", clock_time(run["from"])), ("To", run["to"] and clock_time(run["to"]))])
+        yield facts(zip(("From", "To"), clock_span(run["from"], run["to"], ""), strict=True))
     if run["seconds"]:
         yield facts(
             [

@@ -17,6 +17,7 @@ from ..widgets.chart import Chart, Curve, Drawing, Point
 from ..widgets.rows import Rows
 from ..widgets.sheet import Block, Scroller, Sheet
 from ..widgets.table import Cell, Column, Table
+from ..wording import in_screen_words
 from .base import Tab
 
 _WINDOWS_S = (120, 600)
@@ -100,7 +101,7 @@ def _details(channel: Json, period_name: str | None) -> list[Block]:
             ("Limit", f.limit(channel) and f"{f.limit(channel)} {channel['reference']['unit']}"),
             ("", f.conformity(channel["conformity"], in_words=True)),
             ("U:", f.APPROACHES.get(channel["approach"])),
-            ("No reference value:", channel["no_reference"]),
+            ("No reference value:", in_screen_words(channel["no_reference"] or "")),
         ]
     )
     if not (period := channel["period"]):
