@@ -54,17 +54,14 @@ def send(station_file: Path | None, command: str, /, **arguments: Any) -> Json:
 
 
 def open_record(station_file: Path | None) -> tuple["Ledger", "Archive"]:
-    from zerospan_records.campaigns.ledger import Ledger
+    from zerospan_records.campaigns.ledger import read_ledger
     from zerospan_records.store.archive import Archive
 
     folder = folder_of(station_file)
     if folder.is_dir() and not os.access(folder, os.X_OK):
         raise Failure(f"you may not read the record in {folder}. Join the group that owns that folder")
     archive = Archive(folder)
-    try:
-        return Ledger().after(archive.decisions()), archive
-    except KeyError as missing:
-        raise Failure(f"{archive.label}: entry {missing} is referred to but missing. Run: zerospan verify") from None
+    return read_ledger(archive), archive
 
 
 def channel_in_record(station_file: Path | None, name: str) -> tuple["Ledger", "Setup", "ChannelSetup"]:

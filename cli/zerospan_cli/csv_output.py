@@ -3,11 +3,12 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TextIO
 
 from zerospan_budget.errors import InputError
+from zerospan_records.drafts import drafted
 
 
 @contextmanager
@@ -30,13 +31,8 @@ def csv_output(path: Path | None, record: Path | None) -> Iterator[TextIO]:
         with path.open("rb") as existing:
             if existing.read(12) not in (b"", b"time,channel", b"time;channel"):
                 raise InputError(f"-o {path}: it exists and is no earlier export, so it is left as it is. Name another")
-    in_place = path.exists() and not path.is_file()
-    draft = path if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        with draft.open("w", encoding="utf-8", newline="") as out:
-            yield out
-        if not in_place:
-            draft.replace(target)
-    finally:
-        if not in_place:
-            draft.unlink(missing_ok=True)
+    with (
+        nullcontext(path) if path.exists() and not path.is_file() else drafted(target) as written,
+        written.open("w", encoding="utf-8", newline="") as out,
+    ):
+        yield out

@@ -8,7 +8,9 @@ from support.dust import dust_work
 from support.stations import EXAMPLES, parked_van, write_station
 from zerospan_cli.access import open_record
 from zerospan_records.analyses.annual import annual_from_records
+from zerospan_records.campaigns.views import budget_warnings
 from zerospan_records.files.budget_files import budget_from_file
+from zerospan_records.reports.campaign import campaign_report
 
 DOUBT = "U may be too small"
 
@@ -23,6 +25,14 @@ async def test_a_doubt_that_oxygen_dilutes_is_still_told_of_the_measured_value(t
         assert (result["drift"], result["budget"]["U_doubted"]) == ("corrected", True)
         assert not result["reference"]["U_doubted"]
         assert f"As measured: {DOUBT}" in " ".join((await van("campaign.show"))["warnings"])
+        first_page = campaign_report(van.desk.ledger, van.desk.recorder.archive, "c").sections[0]
+        (row,) = (row for each in first_page.blocks for row in getattr(each, "rows", ()) if "cld.NOx" in row)
+        assert DOUBT in row[-1]
+
+
+def test_a_doubt_about_the_mass_flow_alone_is_told():
+    sound, doubted = {"U_doubted": False, "warnings": []}, {"U_doubted": True, "warnings": [DOUBT]}
+    assert budget_warnings({"budget": sound, "reference": None, "mass_flow": doubted}) == [f"As a mass flow: {DOUBT}"]
 
 
 @pytest.mark.parametrize(

@@ -118,12 +118,17 @@ def campaign_view(ledger: Ledger, archive: Archive, name: str | None) -> Json:
 
 
 def budget_warnings(channel: Json) -> list[str]:
-    """The reference budget repeats the other's warnings, but its added rows can dilute a doubt about U."""
-    measured, reference = channel["budget"], channel["reference"]
-    if not reference:
-        return list(measured["warnings"]) if measured else []
-    own = measured["warnings"] if measured["U_doubted"] else ()
-    return [*reference["warnings"], *(f"As measured: {each}" for each in own if each not in reference["warnings"])]
+    """The three budgets repeat each other's warnings, but other rows can dilute a doubt about U in any one."""
+    found = list((channel["reference"] or channel["budget"] or {}).get("warnings", ()))
+    if channel["reference"] and channel["budget"]["U_doubted"]:
+        found += [f"As measured: {each}" for each in channel["budget"]["warnings"] if each not in found]
+    if (flow := channel["mass_flow"]) and flow["U_doubted"] and not is_doubted(channel):
+        found += [f"As a mass flow: {each}" for each in flow["warnings"] if each not in found]
+    return found
+
+
+def is_doubted(channel: Json) -> bool:
+    return any(channel[key] and channel[key]["U_doubted"] for key in ("budget", "reference"))
 
 
 def _gathered(found: Iterable[tuple[str, str]]) -> list[str]:

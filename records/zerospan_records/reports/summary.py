@@ -7,6 +7,7 @@ from zerospan_budget.display import CLASS_MEANINGS
 
 from ..campaigns.reference import UNDETECTABLE, dry_mass_concentration
 from ..campaigns.results import ChannelResult, PeriodResult
+from ..campaigns.views import is_doubted
 from ..dust.limits import DUST, FLOW, mass_flow_key
 from .case import Case
 from .document import Block, Cell, Facts, Heading, Paragraph, Section
@@ -15,6 +16,7 @@ from .words import Json, digits, result, sentence, stretch, table
 Row = Sequence[Cell]
 NO_RESULT = "no result"
 _BOUNDS = {"A": "y + U ≤ L", "B": "y ≤ L < y + U", "C": "y − U ≤ L < y", "D": "L < y − U"}
+_DOUBT = "U may be too small"
 _DRIFT = {"corrected": "corrected for drift", "unchecked": "UNCHECKED: a check is lacking"}
 
 
@@ -95,7 +97,13 @@ def _judged(
     limit = budget["emission_limit"] if budget else None
     grade = budget["conformity"] if budget else None
     numbers = ", ".join(map(str, case.warning_numbers(*places)))
-    words = "; ".join(filter(None, [*remarks, numbers and f"see warning{'s' if ',' in numbers else ''} {numbers}"]))
+    doubt = _DOUBT if budget and budget["U_doubted"] else None
+    words = "; ".join(
+        filter(
+            None,
+            [*dict.fromkeys([*remarks, doubt]), numbers and f"see warning{'s' if ',' in numbers else ''} {numbers}"],
+        )
+    )
     shown = f"{digits(limit)} {budget['unit']}" if budget and limit is not None else stated
     return [shown, grade or ("none" if shown else None), words and sentence(words)]
 
@@ -132,6 +140,7 @@ def _gas_row(case: Case, period: PeriodResult, own: ChannelResult, view: Json) -
     measured = result(view["budget"], view["detection_limit"] if below else None)
     converted = result(reference, bound) if reference else NO_RESULT if view["no_reference"] else None
     remarks = [*_gas_remarks(period, own), view["no_reference"], _above_limit(bound, reference)]
+    remarks.append(_DOUBT if is_doubted(view) else None)
     places = [f"{own.name} in {name}", f"period {name}"]
     places += [f"check {check.seq}" for each in own.intervals for check in (each.before, each.after) if check]
     return [

@@ -106,6 +106,8 @@ def _bands(case: Case, channel: ChannelSetup, start: int, end: int) -> Iterator[
 
 def _ticks(case: Case, start: int, end: int) -> list[tuple[float, str]]:
     minutes = (end - start) / (60 * SECOND)
+    if minutes < 2:
+        return [((tick - start) / HOUR, when(case.time_at(tick), case.zone, "%H:%M:%S")) for tick in (start, end)]
     step = next((each for each in _STEPS if minutes / each <= 8), 1440 * int(minutes // (6 * 1440) + 1)) * 60 * SECOND
     first = local(case.time_at(start), case.zone)
     of_day = (first.hour * 3600 + first.minute * 60 + first.second) * SECOND + first.microsecond

@@ -64,7 +64,7 @@ def _result_row(channel: Json) -> Sequence[Cell]:
 
 
 def _doubted(channel: Json) -> bool:
-    return any(channel[key] and channel[key]["U_doubted"] for key in ("budget", "reference"))
+    return any(channel[key] and channel[key]["U_doubted"] for key in ("budget", "reference", "mass_flow"))
 
 
 def _details(campaign: Json) -> Iterator[Block]:
@@ -92,10 +92,6 @@ def _periods(campaign: Json) -> Iterator[Block]:
         yield from gas_mass_flows(period)
         if doubted := [each["name"] for each in period["channels"] if _doubted(each)]:
             yield warning(f"U may be too small for {', '.join(doubted)}. See Warnings, below.")
-        for each in period["channels"]:
-            # The campaign's warnings leave out those of a mass flow.
-            if (flow := each["mass_flow"]) and flow["U_doubted"] and each["name"] not in doubted:
-                yield from (warning(f"{each['name']}, mass flow: {text}") for text in flow["warnings"])
         yield from (dim(f"{each['name']}: {each['no_result']}") for each in period["channels"] if each["no_result"])
         yield Text()
     if not campaign["periods"]:
