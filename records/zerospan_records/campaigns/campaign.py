@@ -183,8 +183,7 @@ class Campaign:
             case e.PeriodStarted():
                 return self._with_period(Period(seq, body.name, body.start, body.end))
             case e.PeriodStopped():
-                running = self.periods[body.period]
-                return self._with_period(Period(running.seq, running.name, running.start, body.end))
+                return self._with_period(replace(self.periods[body.period], end=body.end))
             case e.Check():
                 return replace(self, checks={**self.checks, seq: body})
             case e.Adjustment() if body.check in self.checks:
