@@ -4,7 +4,7 @@ import asyncio
 import os
 import sys
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from zerospan_records.store.connection import StorageFailure
@@ -18,6 +18,7 @@ from .mqtt.keeper import office_link
 from .opening import open_recorder
 from .server import account_name, serving
 from .station import Station
+from .status import status_view
 from .systemd import feed_watchdog, notify, stop_signal
 
 
@@ -37,6 +38,13 @@ async def open_desk(config: Config, clock: Clock, *, as_daemon: bool = False) ->
         yield desk
 
 
+async def _warm_up(station: Station) -> None:
+    """The first status judges every drift history. That is done before anyone asks, but not ahead of the first poll."""
+    await asyncio.sleep(0.05)
+    with suppress(Exception):  # Whoever asks will hear of it.
+        await status_view(station)
+
+
 @asynccontextmanager
 async def running_station(config: Config, clock: Clock) -> AsyncIterator[Station]:
     """If one of its tasks dies, all stop, so that systemd starts a whole daemon again."""
@@ -48,7 +56,7 @@ async def running_station(config: Config, clock: Clock) -> AsyncIterator[Station
         async with office_link(station):
             async with serving(station), asyncio.TaskGroup() as group:
                 work = [poller.run() for poller in station.pollers]
-                work += [desk.recorder.run(), station.keep_current(), feed_watchdog(station.stalled)]
+                work += [desk.recorder.run(), station.keep_current(), feed_watchdog(station.stalled), _warm_up(station)]
                 tasks = [group.create_task(each) for each in work]
                 try:
                     yield station
