@@ -20,7 +20,7 @@ from support.stations import HandClock, parked_van
 from zerospan_cli.entry import collect_rarely
 from zerospan_daemon.client import request
 from zerospan_daemon.config import load_config
-from zerospan_daemon.daemon import running_station
+from zerospan_daemon.daemon import running_station, tune_for_a_long_run
 from zerospan_daemon.location import data_folder
 from zerospan_drivers.reading import Quality, Reading
 
@@ -50,6 +50,7 @@ def client_of(file: Path):
 
 async def week(file: Path) -> None:
     collect_rarely()
+    tune_for_a_long_run()
     clock, noise, ask, sizes = HandClock(), random.Random(1), client_of(file), []
     async with running_station(load_config(file), clock) as station:
         channels = station.ledger.setup.channels

@@ -21,6 +21,8 @@ from .station import Station
 from .status import status_view
 from .systemd import feed_watchdog, notify, stop_signal
 
+_M_ARENA_MAX = -8
+
 
 @asynccontextmanager
 async def open_desk(config: Config, clock: Clock, *, as_daemon: bool = False) -> AsyncIterator[Desk]:
@@ -67,9 +69,19 @@ async def running_station(config: Config, clock: Clock) -> AsyncIterator[Station
             desk.recorder.event("info", "daemon", "Stopped.")
 
 
-async def run_daemon(config: Config) -> None:
+def tune_for_a_long_run() -> None:
+    """Before any thread starts."""
     # A thread that works out a long result must give way quickly to polling and storing.
     sys.setswitchinterval(0.001)
+    # With a heap for each thread, glibc would keep the room of every thread's largest result.
+    with suppress(ImportError, AttributeError, OSError):
+        import ctypes
+
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+async def run_daemon(config: Config) -> None:
+    tune_for_a_long_run()
     stop = asyncio.ensure_future(stop_signal().wait())
     # It goes round again when the record proves damaged, and is replaced.
     while not stop.done():
