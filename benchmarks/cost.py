@@ -290,6 +290,7 @@ if __name__ == "__main__":
         scratch = Path(name)
         with devices(scratch) as served:
             print_paced(compare(scratch, served, INTERVAL_S, rounds=1 if quick else 3, seconds=4 if quick else 6))
-            print_flat_out(compare(scratch, served, 0, rounds=1 if quick else 3, seconds=2 if quick else 3))
+            # Flat out, one round's floor can be twice another's on a shared machine.
+            print_flat_out(compare(scratch, served, 0, rounds=1 if quick else 9, seconds=2 if quick else 3))
         print_disk(scratch, 1000 if quick else 3600)
     print(machine())

@@ -91,8 +91,11 @@ class Poller:
                     await self._serve_inquiries()
                 instrument = min(self._served.values(), key=_DUE)
                 if instrument.due <= monotonic() + _SHORTEST_SLEEP:
-                    await (self._listen if instrument.settings.sends_unasked else self._poll)(instrument)
-                    await asyncio.sleep(0)
+                    unasked = instrument.settings.sends_unasked
+                    await (self._listen if unasked else self._poll)(instrument)
+                    # A poll that was answered has waited for its reply, and so has let the other tasks run.
+                    if unasked or instrument.health.failures:
+                        await asyncio.sleep(0)
                 elif not self._switches:
                     await self._sleep(instrument.due)
         finally:
