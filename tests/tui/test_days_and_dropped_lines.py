@@ -66,7 +66,7 @@ def objects():
     return sum(type(each) is not FIFOCache for each in gc.get_objects())
 
 
-async def test_redraws_leave_nothing_behind(station, monkeypatch):
+async def test_fault_26_redraws_leave_nothing_behind(station, monkeypatch):
     folder = data_folder(station)
     request(folder, "campaign.start", name="week")
     answers = {}
@@ -111,7 +111,7 @@ def _as_under_nohup():
 
 
 @pytest.mark.parametrize("prepare", [_own_the_terminal, None, _as_under_nohup], ids=["SIGHUP", "no SIGHUP", "nohup"])
-def test_it_leaves_with_its_terminal_and_the_logging_goes_on(station, prepare):
+def test_fault_26_it_leaves_with_its_terminal_and_the_logging_goes_on(station, prepare):
     """Only a process whose controlling terminal it is gets the signal."""
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
