@@ -22,7 +22,7 @@ from statistics import median
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import NamedTuple
 
-from measuring import machine, verdict
+from measuring import machine, resident_mb, verdict
 
 from support.command import daemon, wait_for
 from support.libmodbus import LibmodbusServer
@@ -146,8 +146,7 @@ def measure(pid: int, database: Path, seconds: float) -> Cost:
         start = at_next_commit()
         time.sleep(seconds - 0.5)
         elapsed, cpu, values = (after - before for before, after in zip(start, at_next_commit(), strict=True))
-    peak_kb = int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0])
-    return Cost(100 * cpu / elapsed, values / elapsed, peak_kb * 1024 / 1e6)
+    return Cost(100 * cpu / elapsed, values / elapsed, resident_mb(pid, "VmHWM"))
 
 
 def has_readings(database: Path) -> bool:

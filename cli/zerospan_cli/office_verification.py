@@ -5,24 +5,19 @@ from collections.abc import Callable, Collection
 from zerospan_daemon.client import Json
 from zerospan_records.office.database import Office
 from zerospan_records.office.verify import verify_held
+from zerospan_records.store.verify import no_such_hash
 
 from .choosing import named_records
 from .printing.console import say, table
-
-_NO_SUCH_HASH = "No entry has the hash"
 
 
 def verify_records(
     office: Office, name: str | None, kept_hashes: Collection[str], progress: Callable[[float], None]
 ) -> Json:
-    records: list[Json] = []
-    absent: dict[str, None] = {}
-    for held in named_records(office, [] if name is None else [name]):
-        found = verify_held(office, held, kept_hashes, progress)
-        # A kept hash belongs to one van, so its absence says nothing against the others.
-        absent |= dict.fromkeys(message for _, message in found.damage if message.startswith(_NO_SUCH_HASH))
-        found.damage = [each for each in found.damage if each[1] not in absent]
-        records.append({"name": held.name, "station": held.station, **found.to_json()})
+    records = [
+        {"name": held.name, "station": held.station, **verify_held(office, held, kept_hashes, progress).to_json()}
+        for held in named_records(office, [] if name is None else [name])
+    ]
     hashes = [_kept_hash(each["name"], records) for each in records[0]["hashes"]]
     damage = [
         each | {"record": record["name"], "message": f"{record['name']}: {each['message']}"}
@@ -30,9 +25,9 @@ def verify_records(
         for each in record["damage"]
     ]
     damage += [
-        {"entry": None, "record": None, "message": message}
-        for message in absent
-        if any(each["entry"] is None and f" {each['name']}:" in message for each in hashes)
+        {"entry": None, "record": None, "message": no_such_hash(each["name"])}
+        for each in hashes
+        if each["entry"] is None
     ]
     sole = records[0] if len(records) == 1 else {}
     return {

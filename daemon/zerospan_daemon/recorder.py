@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from zerospan_records.campaigns.ledger import Ledger
+from zerospan_records.campaigns.ledger import read_ledger
 from zerospan_records.entries import Body, ClockSet, Entry, Event, Level, Moment
 from zerospan_records.store.archive import LATEST, Archive
 from zerospan_records.store.connection import DamagedRecord, DiskFull, StorageFailure
@@ -50,7 +50,7 @@ class Recorder:
         """Once this is set, nothing more is written to the file."""
         self.archive = Archive(self._folder)
         try:
-            self.ledger = Ledger().after(self.archive.decisions())
+            self.ledger = read_ledger(self.archive)
             last_tick = self.archive.last_tick()
         except Exception:
             # A sound record that this version cannot read must not be set aside.

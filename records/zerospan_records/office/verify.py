@@ -12,7 +12,7 @@ from ..store.verify import (
     check_file,
     follow_chain,
     read_damaged_text,
-    verifying,
+    seeking,
 )
 from .database import Held, Office
 from .schema import channel, entry, record
@@ -21,8 +21,12 @@ from .schema import channel, entry, record
 def verify_held(
     office: Office, held: Held, kept_hashes: Collection[str] = (), progress: Progress | None = None
 ) -> Verification:
-    """The collector may run. A database that cannot be reached raises, since that is no sign of damage."""
-    with verifying(kept_hashes) as found, reporting(office.label), office.database.engine.connect() as connection:
+    """The collector may run. A database that cannot be reached raises, since that is no sign of damage.
+
+    Nor is a kept hash that this record lacks, which may be another van's.
+    """
+    found = seeking(kept_hashes)
+    with reporting(office.label), office.database.engine.connect() as connection:
         if office.database.file:
             read_damaged_text(connection)
         rows = connection.execute(select(channel).where(channel.c.record == held.id))

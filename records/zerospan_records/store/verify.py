@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -55,29 +55,27 @@ Progress = Callable[[float], None]
 
 def verify(path: Path, kept_hashes: Collection[str] = (), progress: Progress | None = None) -> Verification:
     """It reads in short transactions and stops at the entry that was newest when it began, so the daemon may run."""
-    with verifying(kept_hashes) as found:
-        if not path.is_file():
-            raise InputError(f"{path}: this is no file. Name a database file, or record something first")
-        try:
-            with reporting(path), open_engine(path, write=False).connect() as connection:
-                _examine(connection, path, found, progress)
-        except StorageFailure as error:
-            why = error.cause if isinstance(error, DamagedRecord) else error
-            found.damage.append(
-                (None, f"The file cannot be read beyond entry {found.head[0] if found.head else 0}: {why}.")
-            )
+    found = seeking(kept_hashes)
+    if not path.is_file():
+        raise InputError(f"{path}: this is no file. Name a database file, or record something first")
+    try:
+        with reporting(path), open_engine(path, write=False).connect() as connection:
+            _examine(connection, path, found, progress)
+    except StorageFailure as error:
+        why = error.cause if isinstance(error, DamagedRecord) else error
+        found.damage.append(
+            (None, f"The file cannot be read beyond entry {found.head[0] if found.head else 0}: {why}.")
+        )
+    found.damage += [(None, no_such_hash(kept)) for kept, seq in found.hashes.items() if seq is None]
     return found
 
 
-@contextmanager
-def verifying(kept_hashes: Collection[str]) -> Iterator[Verification]:
-    found = Verification(hashes=dict.fromkeys(map(_hash_text, kept_hashes)))
-    yield found
-    found.damage += [
-        (None, f"No entry has the hash {kept}: this is another record, or it was rewritten or cut short.")
-        for kept, seq in found.hashes.items()
-        if seq is None
-    ]
+def seeking(kept_hashes: Collection[str]) -> Verification:
+    return Verification(hashes=dict.fromkeys(map(_hash_text, kept_hashes)))
+
+
+def no_such_hash(kept: str) -> str:
+    return f"No entry has the hash {kept}: this is another record, or it was rewritten or cut short."
 
 
 def _hash_text(typed: str) -> str:
