@@ -17,12 +17,6 @@ from support.programs import lacking, need
 HOST = "127.0.0.1"
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind((HOST, 0))
-        return probe.getsockname()[1]
-
-
 def _run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=120, **options)
     assert done.returncode == 0, done.stderr
@@ -30,7 +24,11 @@ def _run(*command, **options):
 
 class _Server:
     def __init__(self, log):
-        self.port = free_port()
+        # Bound but never listening: the server can share the port, and nobody else gets it while the server is down.
+        self._reservation = socket.socket()
+        self._reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._reservation.bind((HOST, 0))
+        self.port = self._reservation.getsockname()[1]
         self.log = log
         self.process = None
 
@@ -58,6 +56,7 @@ class _Server:
 
     def close(self):
         self.kill()
+        self._reservation.close()
 
     def __enter__(self):
         try:
@@ -218,5 +217,5 @@ class Postgres(_Server):
                 self.process.send_signal(signal.SIGQUIT)
                 self.process.wait(30)
         finally:
-            self.kill()
+            super().close()
             shutil.rmtree(self.folder, ignore_errors=True)
